@@ -1,0 +1,14 @@
+import type { Code } from '../../errors'
+
+/** The environment variable that carries a job to the child process. */
+export const JOB = 'ROUTEBOOK_JOB'
+
+export interface Job {
+  entry: string
+  task: string
+  input: unknown
+  /** A file, since the app may use stdout and the IPC channel itself. */
+  reportFile: string
+}
+
+export type Report = { result: unknown } | { error: { code: Code; message: string } }

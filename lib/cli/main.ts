@@ -1,0 +1,33 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from 'commander'
+import { RoutebookError } from '../errors'
+import { tell } from './output'
+import { addRoutes } from './routes'
+import { addSpec } from './spec'
+
+const { version } = require('routebook/package.json') as { version: string }
+
+const program = new Command('routebook')
+  .description("Lists an Express app's routes, and writes and uses its OpenAPI document.")
+  .version(version)
+  .enablePositionalOptions()
+  .exitOverride()
+  .showHelpAfterError('Add --help to see how it is used.')
+  .addHelpText('after', '\nExample:\n  routebook spec src/app.ts -o openapi.yaml')
+
+for (const add of [addRoutes, addSpec]) add(program)
+
+// `routebook routes app.js | head` closes the pipe early, and that is no fault.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') throw error
+})
+
+process.removeAllListeners('warning').on('warning', ({ message }) => {
+  tell(`warning: ${message}`)
+})
+
+program.parseAsync().catch((error: unknown) => {
+  if (error instanceof RoutebookError) tell(`error: ${error.message}`)
+  else if (!(error instanceof CommanderError)) console.error(error)
+  process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : 2
+})

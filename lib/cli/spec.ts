@@ -1,0 +1,26 @@
+import type { Command } from 'commander'
+import { runApp } from './app/run'
+import { assertCheckable, deliver, type DeliveryFlags } from './deliver'
+import { openapiVersion, withEntry, type EntryFlags } from './flags'
+
+interface Flags extends EntryFlags, DeliveryFlags {
+  openapiVersion?: string
+  route?: string
+}
+
+export function addSpec(program: Command): void {
+  withEntry(program.command('spec'), 'routebook spec src/app.ts -o openapi.yaml')
+    .description("write an app's OpenAPI document")
+    .option('-o, --output <file>', 'write to a file, as YAML if it ends in .yaml or .yml')
+    .option('--check', 'write nothing, and exit 1 with the difference if the file is stale')
+    .addOption(openapiVersion())
+    .option('--route <route>', 'of several openapi() instances, the one that serves this route')
+    .action(async (entry: string, flags: Flags) => {
+      assertCheckable(flags)
+      const { document } = await runApp(entry, flags, 'spec', {
+        version: flags.openapiVersion,
+        route: flags.route,
+      })
+      deliver(document, flags)
+    })
+}

@@ -1,0 +1,148 @@
+import type { Endpoint } from '../../types/routes'
+import { messageOf, warn } from '../errors'
+import { toEndpoint } from '../routes/list-endpoints'
+import type { RouteEntry } from '../routes/walk'
+import { convertNode, unknownResponses } from '../schema/dialect'
+import { asObject, objectAt, without, type JsonObject } from '../schema/json'
+import { hasPlaceFor, namesIn, operationIn, operationsIn } from '../schema/path-item'
+import { pathsByOutline, setOperation } from '../schema/path-item'
+import { dereference } from '../schema/pointer'
+import { minorOf } from '../schema/version'
+import { Workspace } from '../schema/workspace'
+import type { Catalog } from './catalog'
+import { mergeOperations } from './merge'
+import { renamePathParameters, withPathParameters } from './path-parameters'
+import { slotsOf, type Answerer, type Slot } from './slots'
+import { annotationsOn, isHidden, type Contribution, type OperationSource } from './sources'
+import type { TemplateOptions } from './templates'
+
+export interface BuildOptions extends TemplateOptions {
+  include: 'all' | 'annotated' | ((endpoint: Endpoint, operation: JsonObject) => boolean)
+  sources: OperationSource[]
+  /** The version to write, where it is not the catalog's own. */
+  version?: string
+}
+
+interface Draft {
+  workspace: Workspace
+  /** The base document in the workspace's version, with the workspace's components. */
+  document: JsonObject
+}
+
+/** Merges routes, their annotations, the base document and any other sources into a document. */
+export function buildDocument(
+  catalog: Catalog,
+  routes: RouteEntry[],
+  options: BuildOptions,
+): JsonObject {
+  const { include, version = catalog.version } = options
+  const draft = startDraft(catalog, version)
+  const { workspace, document } = draft
+  const paths = objectAt(document, 'paths')
+  const keys = pathsByOutline(paths)
+  // A filter sees operations that may be left out, whose components must then not be published.
+  const trial = typeof include === 'function' ? startDraft(catalog, version) : draft
+  const isQuiet = (route: RouteEntry): boolean =>
+    isHidden(route) || (include === 'annotated' && annotationsOn(route).length === 0)
+
+  for (const slot of slotsOf(routes, options, isQuiet)) {
+    const { method, answerers, before } = slot
+    const path = keys.get(slot.outline) ?? answerers[0].template.path
+    const all = [...answerers, ...before]
+    const item = dereference(document, paths[path]) ?? {}
+
+    let wanted = !all.some(({ route }) => isHidden(route))
+    if (wanted && include === 'annotated') {
+      wanted = !!operationIn(item, method) || all.some(({ route }) => !isQuiet(route))
+    } else if (wanted && typeof include === 'function') {
+      const operation = structuredClone(describe(slot, path, item, trial, options))
+      wanted = include({ ...toEndpoint(answerers[0].route), method }, operation)
+    }
+
+    if (!wanted) {
+      if (!operationIn(item, method)) continue
+      setOperation(item, method)
+      paths[path] = item
+      if (operationsIn(item).length === 0) Reflect.deleteProperty(paths, path)
+    } else if (hasPlaceFor(method, workspace.minor)) {
+      setOperation(item, method, describe(slot, path, item, draft, options))
+      paths[path] = item
+      keys.set(slot.outline, path)
+    } else {
+      warn(
+        'ROUTEBOOK_UNDOCUMENTED_ROUTE',
+        `OpenAPI ${workspace.minor} has no place for ${method} ${path}, so it is left out of the ` +
+          'document. Set "openapi" to 3.2.0, or add oapi.hide() to the route.',
+      )
+    }
+  }
+
+  makeIdsUnique(paths)
+  for (const [ref, reason] of workspace.failures) {
+    warn('ROUTEBOOK_BAD_COMPONENT', `The component ${ref} is left empty: ${reason}.`)
+  }
+  const components = convertNode(workspace.components, 'components', catalog.minor, workspace.minor)
+  const hasComponents = Object.keys(components).length > 0
+  return { ...without(document, 'components'), ...(hasComponents && { components }) }
+}
+
+function startDraft(catalog: Catalog, version: string): Draft {
+  const workspace = new Workspace(minorOf(version), catalog)
+  const base = asObject(workspace.take(without(catalog.base, 'components'), 'document', catalog))
+  const document = { openapi: version, info: base.info, ...without(base, 'openapi') }
+  return { workspace, document: { ...document, components: workspace.components } }
+}
+
+function describe(
+  { method, answerers, before }: Slot,
+  path: string,
+  item: JsonObject,
+  { workspace, document }: Draft,
+  { sources }: BuildOptions,
+): JsonObject {
+  const names = namesIn(path)
+  const take = ({ template }: Answerer, { operation, origin }: Contribution): JsonObject[] => {
+    try {
+      const taken = asObject(workspace.take(operation, 'operation', origin))
+      const keys = template.variables.map(({ key }) => key)
+      return [renamePathParameters(taken, keys, names, document)]
+    } catch (error) {
+      warn(
+        'ROUTEBOOK_BAD_ANNOTATION',
+        `What is said of ${method} ${path} is left out of the document: ${messageOf(error)}.`,
+      )
+      return []
+    }
+  }
+
+  const annotated = [...answerers, ...before.toReversed()].flatMap((answerer) =>
+    annotationsOn(answerer.route).flatMap((annotation) => take(answerer, annotation)),
+  )
+  const found = sources.flatMap((source) =>
+    answerers.flatMap((answerer) => {
+      const contribution = source.describe(answerer.route)
+      return contribution ? take(answerer, contribution) : []
+    }),
+  )
+  const inBase = renamePathParameters(operationIn(item, method) ?? {}, names, names, document)
+  const merged = mergeOperations([...annotated, inBase, ...found], document)
+  const templates = answerers.map(({ template }) => template)
+  const operation = withPathParameters(merged, names, templates, item.parameters, document)
+  const hasResponses = Object.keys(asObject(operation.responses)).length > 0
+  return hasResponses ? operation : { ...operation, responses: unknownResponses() }
+}
+
+/** One annotation can stand for several operations. The first keeps the id; the rest are numbered. */
+function makeIdsUnique(paths: JsonObject): void {
+  const operations = Object.values(paths).flatMap((item) => operationsIn(item).map(([, op]) => op))
+  const given = new Set(operations.map(({ operationId }) => operationId))
+  const counts = new Map<string, number>()
+  for (const operation of operations) {
+    const id = operation.operationId
+    if (typeof id !== 'string') continue
+    let count = (counts.get(id) ?? 0) + 1
+    while (count > 1 && given.has(`${id}_${count}`)) count++
+    counts.set(id, count)
+    if (count > 1) operation.operationId = `${id}_${count}`
+  }
+}

@@ -1,0 +1,43 @@
+import { asArray, asObject, isObject, mapValues, type JsonObject } from '../schema/json'
+import { dereference } from '../schema/pointer'
+
+/** Merges what several sources say of one operation, strongest first, field by field. */
+export function mergeOperations(operations: JsonObject[], document: JsonObject): JsonObject {
+  return operations.reduce((strong, weak) => {
+    const merged = { ...strong, ...weak, ...strong }
+    if (strong.parameters && weak.parameters) {
+      merged.parameters = mergeParameters(strong.parameters, weak.parameters, document)
+    }
+    if (strong.requestBody) merged.requestBody = complete(strong.requestBody, weak.requestBody)
+    if (strong.responses && weak.responses) {
+      const [ours, theirs] = [asObject(strong.responses), asObject(weak.responses)]
+      merged.responses = mapValues({ ...theirs, ...ours }, (response, status) =>
+        complete(response, theirs[status]),
+      )
+    }
+    return merged
+  }, {})
+}
+
+/** Gives what tells one parameter from another: its place and its name. */
+export function parameterId(parameter: unknown, document: JsonObject): string {
+  const found = dereference(document, parameter)
+  if (typeof found?.name !== 'string') return JSON.stringify(parameter)
+  return `${String(found.in)} ${found.in === 'header' ? found.name.toLowerCase() : found.name}`
+}
+
+export function mergeParameters(strong: unknown, weak: unknown, document: JsonObject): unknown[] {
+  const merged = new Map<string, unknown>()
+  for (const parameter of [...asArray(strong), ...asArray(weak)]) {
+    const id = parameterId(parameter, document)
+    merged.set(id, merged.has(id) ? complete(merged.get(id), parameter) : parameter)
+  }
+  return [...merged.values()]
+}
+
+/** A parameter, body or response that only describes takes its shape from a weaker source. */
+function complete(strong: unknown, weak: unknown): unknown {
+  if (!isObject(strong) || !isObject(weak) || weak.$ref) return strong
+  const hasShape = strong.$ref ?? strong.schema ?? strong.content
+  return hasShape === undefined ? { ...strong, ...weak, ...strong } : strong
+}

@@ -1,0 +1,46 @@
+import type { Handler } from '../routes/internals'
+import { isMeantFor, type RouteEntry } from '../routes/walk'
+import type { JsonObject } from '../schema/json'
+import type { Origin } from '../schema/workspace'
+import { markOf, type Annotation, type Mark } from './marks'
+
+/** What one source says of one operation. Path parameters have the names that the route uses. */
+export interface Contribution {
+  operation: JsonObject
+  origin: Origin
+}
+
+/** Something that knows about routes and is weaker than annotations and the base document. */
+export interface OperationSource {
+  /** Goes up whenever an answer may have changed. */
+  readonly revision: number
+  describe(route: RouteEntry): Contribution | undefined
+}
+
+/** Gives the marks that hold for a route, nearest to its handler first. */
+function marksOn(route: RouteEntry): Mark[] {
+  const mounted = route.middleware.flatMap((step) => {
+    const found = markOf(step.record.handler)
+    const enforced = found?.type === 'annotation' && found.enforced
+    return found && (enforced || isMeantFor(step, route.step)) ? found : []
+  })
+  return [...mounted, ...marksAmong(route.leading)].reverse()
+}
+
+function marksAmong(handlers: Handler[]): Mark[] {
+  return handlers.flatMap((handler) => markOf(handler) ?? [])
+}
+
+/** Gives a route's annotations, strongest first. */
+export function annotationsOn(route: RouteEntry): Annotation[] {
+  return marksOn(route).filter((each) => each.type === 'annotation')
+}
+
+export function isHidden(route: RouteEntry): boolean {
+  return marksOn(route).some(({ type }) => type === 'hidden')
+}
+
+/** Tells a route that only annotates, and leaves the answer to a later one. */
+export function onlyAnnotates(route: RouteEntry): boolean {
+  return marksAmong(route.handlers).length === route.handlers.length
+}

@@ -1,0 +1,4 @@
+import '../../types/express'
+import { install } from '../routes/install'
+
+install()

@@ -1,0 +1,37 @@
+/** The stable `code` of an error or a warning. */
+export type Code = `ROUTEBOOK_${string}`
+
+/** An error whose message gives the problem, the place and the remedy. */
+export class RoutebookError extends Error {
+  override name = 'RoutebookError'
+
+  constructor(
+    readonly code: Code,
+    message: string,
+    options?: ErrorOptions,
+  ) {
+    super(message, options)
+  }
+}
+
+const warned = new Set<string>()
+
+/** Emits a process warning, once for each message. */
+export function warn(code: Code, message: string): void {
+  if (warned.has(message)) return
+  warned.add(message)
+  process.emitWarning(message, { type: 'RoutebookWarning', code })
+}
+
+/** Gives the message of anything thrown. */
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error)
+}
+
+/** Names a wrong argument for a message: `a number`, `null`, `the string "x"`. */
+export function describeValue(value: unknown): string {
+  if (value === null || value === undefined) return String(value)
+  if (typeof value === 'string') return `the string ${JSON.stringify(value)}`
+  if (Array.isArray(value)) return 'an array'
+  return typeof value === 'object' ? 'an object' : `a ${typeof value}`
+}

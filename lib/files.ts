@@ -1,0 +1,71 @@
+import { existsSync, mkdirSync, readFileSync, realpathSync, renameSync, rmSync } from 'node:fs'
+import { statSync, writeFileSync } from 'node:fs'
+import { dirname, join } from 'node:path'
+import { messageOf, RoutebookError } from './errors'
+
+/** The largest file that is read. GitHub's API description is about a sixth of it. */
+export const MAX_FILE_BYTES = 64 * 1024 * 1024
+
+const REASONS: Partial<Record<string, string>> = {
+  ENOENT: 'there is no such file',
+  EISDIR: 'it is a folder',
+  EACCES: 'permission is denied',
+  ENOSPC: 'the disk is full',
+}
+
+function reasonOf(error: unknown): string {
+  return REASONS[String((error as { code?: unknown }).code)] ?? messageOf(error)
+}
+
+/** Reads text as editors save it: UTF-8, UTF-16 or Windows-1252, with any line ends, as LF. */
+export function readText(file: string, limit = MAX_FILE_BYTES): string {
+  try {
+    if (statSync(file).size > limit)
+      throw new Error(`it is over the limit of ${limit / 1024 / 1024} MB`)
+    return decodeText(readFileSync(file))
+  } catch (error) {
+    throw new RoutebookError('ROUTEBOOK_CANNOT_READ', `Cannot read ${file}: ${reasonOf(error)}.`)
+  }
+}
+
+export function decodeText(bytes: Uint8Array): string {
+  const [first, second] = bytes
+  const isLittle = (first === 0xff && second === 0xfe) || (first !== 0 && second === 0)
+  const isBig = (first === 0xfe && second === 0xff) || (first === 0 && second !== 0)
+  let text: string
+  try {
+    text = new TextDecoder(isLittle ? 'utf-16le' : isBig ? 'utf-16be' : 'utf-8', {
+      fatal: true,
+    }).decode(bytes)
+  } catch {
+    // Without `stream`, some releases of Node read this as Latin-1.
+    text = new TextDecoder('windows-1252').decode(bytes, { stream: true })
+  }
+  return text.replace(/\r\n?/g, '\n')
+}
+
+/** Writes a file whole or not at all, making its folder if need be. */
+export function writeAtomically(file: string, content: string): void {
+  const found = existsSync(file) ? statSync(file) : undefined
+  const target = found?.isFile() ? realpathSync(file) : file
+  const draft = `${target}.${process.pid}.tmp`
+  try {
+    // A device or a pipe, such as /dev/stdout, cannot be replaced.
+    if (found && !found.isFile()) writeFileSync(file, content)
+    else {
+      mkdirSync(dirname(target), { recursive: true })
+      writeFileSync(draft, content, { mode: found?.mode })
+      renameSync(draft, target)
+    }
+  } catch (error) {
+    if (existsSync(draft)) rmSync(draft)
+    throw new RoutebookError('ROUTEBOOK_CANNOT_WRITE', `Cannot write ${file}: ${reasonOf(error)}.`)
+  }
+}
+
+/** Finds a file in a folder or in the nearest one above it. */
+export function findUp(folder: string, name: string): string | undefined {
+  const file = join(folder, name)
+  if (existsSync(file)) return file
+  return dirname(folder) === folder ? undefined : findUp(dirname(folder), name)
+}

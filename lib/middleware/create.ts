@@ -1,0 +1,163 @@
+import type { Middleware } from '../../types/openapi'
+import { Catalog } from '../document/catalog'
+import { mark } from '../document/marks'
+import { describeValue, RoutebookError } from '../errors'
+import { lazy } from '../lazy'
+import { registry } from '../routes/registry'
+import { isObject, type JsonObject } from '../schema/json'
+import { componentMethods } from './components'
+import type { Guard } from './guard'
+import {
+  FOR_CLI,
+  homeOf,
+  minimumDocument,
+  type CliAccess,
+  type Flavour,
+  type Instance,
+} from './instance'
+import { checkOptions, checkRouteOptions, misplacedOption } from './options'
+
+export const DEFAULT_PREFIX = '/openapi'
+
+const serving = lazy(() => require('./serve') as typeof import('./serve'))
+const documents = lazy(() => require('./live-document') as typeof import('./live-document'))
+const guarding = lazy(() => require('./guard') as typeof import('./guard'))
+const ui = lazy(() => require('./ui') as typeof import('./ui'))
+
+export function createOpenApi(flavour: Flavour, args: unknown[]): object {
+  const [prefix, base, given] = readArguments(args)
+  const options = checkOptions(given, flavour)
+  const catalog = new Catalog(base, minimumDocument(flavour))
+  const start = new RegExp(
+    `^(?:\\w+://[^/]*)?${prefix.replace(/\/$/, '').replace(/[^\w/]/g, '\\$&')}`,
+    'i',
+  )
+
+  const openapi: Middleware = (req, res, next) => {
+    const isOurs = (req.method === 'GET' || req.method === 'HEAD') && start.test(req.url ?? '')
+    if (isOurs) serving().serve(instance, req, res, next)
+    else next()
+  }
+  const instance: Instance = {
+    flavour,
+    prefix,
+    options,
+    catalog,
+    sources: [],
+    middleware: mark(openapi, { type: 'instance' }),
+    seenScope: undefined,
+  }
+  const guards: (() => Guard)[] = []
+
+  Object.assign(openapi, componentMethods(catalog, openapi), {
+    routePrefix: prefix,
+    options: given,
+
+    path(operation?: unknown): Middleware {
+      const path: Middleware = (_req, _res, next) => {
+        next()
+      }
+      const checked = asOperation(operation, 'path()')
+      return mark(path, {
+        type: 'annotation',
+        operation: checked,
+        origin: catalog,
+        enforced: false,
+      })
+    },
+
+    validPath(operation?: unknown, routeOptions: unknown = {}): Middleware {
+      const own = checkRouteOptions(routeOptions, flavour)
+      const annotation = {
+        type: 'annotation',
+        operation: asOperation(operation, 'validPath()'),
+        origin: catalog,
+        enforced: true,
+      } as const
+      const validPath: Middleware = (req, res, next) => {
+        guard().handle(req, res, next)
+      }
+      const isBare = operation === undefined
+      const guard = lazy(() => new (guarding().Guard)(instance, validPath, annotation, own, isBare))
+      guards.push(guard)
+      return mark(validPath, annotation)
+    },
+
+    hide(): Middleware {
+      const hide: Middleware = (_req, _res, next) => {
+        next()
+      }
+      return mark(hide, { type: 'hidden' })
+    },
+
+    swaggerui: (settings?: unknown): Middleware => ui().swaggerUi(instance, settings),
+
+    async ready(): Promise<void> {
+      // Routes that are added later in the same tick count too.
+      await Promise.resolve()
+      if (guards.length > 0)
+        guarding().compileAll(
+          instance,
+          guards.map((guard) => guard()),
+        )
+    },
+
+    generateDocument: (document: unknown = {}, root?: unknown, basePath?: string): JsonObject =>
+      documents().generateDocument(instance, document, root, basePath),
+
+    [FOR_CLI]: {
+      home: () => homeOf(instance),
+      write: (scope, version) => documents().writeDocument(instance, scope, version),
+    } satisfies CliAccess,
+  })
+
+  Object.defineProperty(openapi, 'document', {
+    enumerable: true,
+    get: () => documents().editionOf(instance, homeOf(instance)).copy(),
+    set: (document: unknown) => {
+      catalog.replace(document)
+    },
+  })
+  registry.observer?.(openapi)
+  return openapi
+}
+
+function readArguments(args: unknown[]): [prefix: string, base: unknown, options: unknown] {
+  const hasRoute = typeof args[0] === 'string' || (args.length === 3 && args[0] === undefined)
+  const [route, base, options] = hasRoute ? args : [undefined, ...args]
+  if (typeof args[2] === 'function') {
+    throw new RoutebookError(
+      'ROUTEBOOK_BAD_ARGUMENT',
+      'openapi itself was mounted as middleware. Call it first: app.use(openapi()).',
+    )
+  }
+  const prefix = typeof route === 'string' && route !== '' ? route : DEFAULT_PREFIX
+  if (!/^\/[^:*?#{}()\s]*$/.test(prefix)) {
+    throw new RoutebookError(
+      'ROUTEBOOK_BAD_ARGUMENT',
+      `The route of openapi() is ${describeValue(prefix)}. Give a plain path such as "/openapi"; ` +
+        'for a path with parameters, mount the instance under it. A base document goes in as an object.',
+    )
+  }
+  const misplaced = isObject(base) && misplacedOption(base)
+  if (misplaced) {
+    throw new RoutebookError(
+      'ROUTEBOOK_BAD_ARGUMENT',
+      `"${misplaced}" is an option, but it is in the base document. ` +
+        `Options come after the document: openapi({}, { ${misplaced}: … }).`,
+    )
+  }
+  return [prefix, base ?? {}, options ?? {}]
+}
+
+function asOperation(operation: unknown = {}, taker: string): JsonObject {
+  if (isObject(operation) && !('~standard' in operation) && !('socket' in operation))
+    return operation
+  throw new RoutebookError(
+    'ROUTEBOOK_BAD_ARGUMENT',
+    isObject(operation) && 'socket' in operation
+      ? `${taker} was used as middleware without being called. Write oapi.${taker}.`
+      : `${taker} got ${isObject(operation) ? 'a schema' : describeValue(operation)}. Pass an OpenAPI ` +
+          "operation, such as { requestBody: { content: { 'application/json': { schema } } } }.",
+  )
+}

@@ -1,0 +1,111 @@
+import { buildDocument } from '../document/build'
+import { Catalog } from '../document/catalog'
+import { annotationsOn } from '../document/sources'
+import { lazy } from '../lazy'
+import type { App, Router } from '../routes/internals'
+import { asRoot } from '../routes/list-endpoints'
+import { mountPathOf } from '../routes/scope'
+import { knownRoutes, routeTable, type RouteTable } from '../routes/walk'
+import { checkDocument } from '../schema/check-document'
+import type { JsonObject } from '../schema/json'
+import { toYaml } from '../schema/serialise'
+import { minimumDocument, templateOptions, type Instance } from './instance'
+import { JSON_TYPE, toResource, type Resource } from './resource'
+
+/** The document as it stands between two changes, and each form that it is served in. */
+export interface Edition {
+  document: JsonObject
+  /** For the app, which may do to it what it likes. */
+  copy(): JsonObject
+  json(): Resource
+  yaml(): Resource
+  report(): Promise<Resource>
+}
+
+interface Kept {
+  edition: Edition
+  table: RouteTable | undefined
+  /** Gives a number that goes up when anything but the routes has changed. */
+  revision(): number
+  builtAt: number
+  mountPath: string | undefined
+}
+
+const editions = new WeakMap<Instance, WeakMap<object, Kept>>()
+
+/** Gives an instance's current document of a scope, building it only if something has changed. */
+export function editionOf(instance: Instance, scope: Router | undefined): Edition {
+  let byScope = editions.get(instance)
+  if (!byScope) editions.set(instance, (byScope = new WeakMap()))
+  const table = scope && routeTable(scope)
+  const mountPath = scope && mountPathOf(scope)
+  const kept = byScope.get(scope ?? instance)
+  const isCurrent = kept?.table === table && kept?.mountPath === mountPath
+  if (kept && isCurrent && kept.builtAt === kept.revision()) return kept.edition
+
+  const origins = table?.routes.flatMap((route) => annotationsOn(route).map(({ origin }) => origin))
+  const inputs = [...new Set([instance.catalog, ...instance.sources, ...(origins ?? [])])]
+  const revision = (): number => inputs.reduce((sum, input) => sum + input.revision, 0)
+  const edition = toEdition(writeDocument(instance, scope))
+  byScope.set(scope ?? instance, { edition, table, revision, builtAt: revision(), mountPath })
+  return edition
+}
+
+function toEdition(document: JsonObject): Edition {
+  const json = lazy(() => toResource(JSON.stringify(document), JSON_TYPE))
+  return {
+    document,
+    json,
+    copy: lazy(() => JSON.parse(json().body.toString()) as JsonObject),
+    yaml: lazy(() => toResource(toYaml(document), 'application/yaml; charset=utf-8')),
+    report: lazy(async () => {
+      const details = await checkDocument(document)
+      const verdict = details.length === 0 ? { valid: true } : { valid: false, details }
+      return toResource(JSON.stringify({ ...verdict, document }), JSON_TYPE)
+    }),
+  }
+}
+
+export function writeDocument(
+  instance: Instance,
+  scope: Router | undefined,
+  version?: string,
+): JsonObject {
+  const document = build(instance, instance.catalog, scope, { version })
+  // The paths of a mounted app are its own, so its server is where it is mounted.
+  const url = scope && plainMountPath(scope)
+  if (!url || document.servers) return document
+  const { openapi, info, ...rest } = document
+  return { openapi, info, servers: [{ url }], ...rest }
+}
+
+function plainMountPath(scope: Router): string | undefined {
+  const path = mountPathOf(scope)
+  return path && !/[:*?+(){}]/.test(path) ? path : undefined
+}
+
+export function generateDocument(
+  instance: Instance,
+  base: unknown,
+  root: unknown,
+  basePath?: string,
+): JsonObject {
+  const catalog = new Catalog(base, minimumDocument(instance.flavour))
+  const scope = root === undefined || root === null ? undefined : asRoot(root, 'generateDocument()')
+  return JSON.parse(JSON.stringify(build(instance, catalog, scope, { basePath }))) as JsonObject
+}
+
+function build(
+  instance: Instance,
+  catalog: Catalog,
+  root: Router | App | undefined,
+  overrides: { version?: string; basePath?: string },
+): JsonObject {
+  const { options, flavour, sources } = instance
+  return buildDocument(catalog, root ? knownRoutes(routeTable(root)) : [], {
+    ...templateOptions(instance),
+    include: options.include ?? flavour.include,
+    sources,
+    ...overrides,
+  })
+}

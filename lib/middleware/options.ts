@@ -1,0 +1,90 @@
+import type { Options } from '../../types/openapi'
+import type { ValidationOptions } from '../../types/validation'
+import { describeValue, RoutebookError, warn } from '../errors'
+import { isObject, mapValues } from '../schema/json'
+import type { Flavour } from './instance'
+
+type Rule = [expected: string, accepts: (value: unknown) => boolean]
+
+const isFunction = (value: unknown): boolean => typeof value === 'function'
+const BOOLEAN: Rule = ['true or false', (value) => typeof value === 'boolean']
+const TEXT: Rule = ['a string', (value) => typeof value === 'string']
+
+const FOR_ROUTES: Record<keyof ValidationOptions, Rule> = {
+  coerce: BOOLEAN,
+  allErrors: BOOLEAN,
+  strict: ["true, false or 'log'", (value) => typeof value === 'boolean' || value === 'log'],
+  keywords: [
+    'an array of names from ajv-keywords and of keyword definitions',
+    (value) =>
+      [value]
+        .flat()
+        .every((each) => typeof each === 'string' || (isObject(each) && 'keyword' in each)),
+  ],
+  formats: ['an object of formats by name', isObject],
+  validateResponses: [
+    "'reject' or a function",
+    (value) => value === 'reject' || value === false || isFunction(value),
+  ],
+}
+
+const FOR_INSTANCES: Record<keyof Options, Rule> = {
+  ...FOR_ROUTES,
+  include: [
+    "'all', 'annotated' or a function",
+    (value) => value === 'all' || value === 'annotated' || isFunction(value),
+  ],
+  htmlui: [
+    "true, 'swagger-ui' or an array that holds it",
+    (value) => typeof value === 'boolean' || [value].flat().includes('swagger-ui'),
+  ],
+  uiFolder: TEXT,
+  basePath: TEXT,
+  security: [
+    'an object of functions by scheme name',
+    (value) => isObject(value) && Object.values(value).every(isFunction),
+  ],
+}
+
+export function checkOptions(given: unknown, flavour: Flavour): Options {
+  return check(given, FOR_INSTANCES, 'openapi()', flavour)
+}
+
+export function checkRouteOptions(given: unknown, flavour: Flavour): ValidationOptions {
+  return check(given, FOR_ROUTES, 'validPath()', flavour)
+}
+
+function check(
+  given: unknown,
+  rules: Record<string, Rule>,
+  taker: string,
+  flavour: Flavour,
+): object {
+  if (!isObject(given)) {
+    throw new RoutebookError(
+      'ROUTEBOOK_BAD_ARGUMENT',
+      `The options of ${taker} are ${describeValue(given)}. Pass an object.`,
+    )
+  }
+  return mapValues(given, (value, name) => {
+    const rule = Object.hasOwn(rules, name) ? rules[name] : undefined
+    if (value === undefined || rule?.[1](value)) return value
+    const message = rule
+      ? `The option "${name}" of ${taker} is ${describeValue(value)}. It must be ${rule[0]}.`
+      : `${taker} has no option "${name}". It has ${Object.keys(rules).sort().join(', ')}.`
+    // The predecessor passed over what it did not know, and an app that ran on it must still start.
+    const isNew = name === 'security' || name === 'validateResponses' || name === 'include'
+    if (!flavour.isCompat || isNew) throw new RoutebookError('ROUTEBOOK_BAD_OPTION', message)
+    warn('ROUTEBOOK_BAD_OPTION', message)
+    return undefined
+  })
+}
+
+/** Tells whether a base document holds options, which happens when they are passed in its place. */
+export function misplacedOption(document: object): string | undefined {
+  return Object.keys(document).find((name) =>
+    name === 'security'
+      ? isObject(Reflect.get(document, name))
+      : Object.hasOwn(FOR_INSTANCES, name) && name !== 'basePath',
+  )
+}

@@ -1,0 +1,52 @@
+import type { Pattern } from '../../types/routes'
+import { forecast } from './forecast'
+import { journeyOf, type Tracked } from './journey'
+import { pathOf, patternsTo, type Step } from './steps'
+
+/** Gives the step that a request is labelled by: its route, its forecast, or its holder. */
+function labelled(req: Tracked): Step | undefined {
+  const journey = journeyOf(req)
+  if (!journey) return undefined
+  const holder = journey.at?.step ?? journey.at?.mount
+  const step = journey.ownRoute ? holder : (journey.route ?? forecast(req, journey.at) ?? holder)
+  return step?.known ? step : undefined
+}
+
+function originalRoute(req: Tracked): string | undefined {
+  const step = labelled(req)
+  if (!step) return undefined
+  const path = pathOf(step)
+  if (step.record.options.end) return path
+  const own = journeyOf(req)?.ownRoute
+  return path === '/' ? own : path + (own ?? '')
+}
+
+function matchedRoutes(req: Tracked): Pattern[] {
+  const step = labelled(req)
+  const own = journeyOf(req)?.ownRoute
+  return step ? [...patternsTo(step), ...(own ? [own] : [])] : []
+}
+
+/** Defines `originalRoute` and `matchedRoutes` on a request, or on the prototype of requests. */
+export function defineLabels(target: object): void {
+  for (const [name, read] of Object.entries({ originalRoute, matchedRoutes })) {
+    if (name in target) continue
+    Object.defineProperty(target, name, {
+      configurable: true,
+      get(this: Tracked) {
+        return read(this)
+      },
+      // An app that already sets a field of this name keeps its own value.
+      set(this: Tracked, value: unknown) {
+        const own = { value, configurable: true, enumerable: true, writable: true }
+        Object.defineProperty(this, name, own)
+      },
+    })
+  }
+}
+
+/** Labels a request that routebook's middleware answers, as if a route at `pattern` had. */
+export function labelOwnRoute(req: Tracked, pattern: string): void {
+  const journey = journeyOf(req)
+  if (journey && !journey.at?.step?.record.options.end) journey.ownRoute = pattern
+}

@@ -1,0 +1,50 @@
+import type { DetailedRoute, ListedRoute, Pattern } from '../../types/routes'
+import { isApp, nameOf, type Route, type Router } from './internals'
+import { parsePattern } from './parse-pattern'
+import { childOf, handlerOf, isAppClosure, recordOf } from './recover'
+import { routerOf, type LayerRecord } from './registry'
+import { warnOfLostMount } from './walk'
+
+/** Gives what router 2.3 gives natively, on the generations before it. */
+export function listRoutes(router: Router): ListedRoute[] {
+  return router.stack.flatMap((layer) => {
+    const { route, handle } = layer
+    if (!route && !Array.isArray(Reflect.get(handle, 'stack'))) return []
+    return patternsIn(recordOf(router, layer)).map((path) => ({
+      path,
+      methods: route && methodsOf(route),
+      router: route ? undefined : handle,
+    }))
+  })
+}
+
+export function listRouteDetails(router: Router): DetailedRoute[] {
+  return router.stack.flatMap((layer) => {
+    const { route } = layer
+    const record = recordOf(router, layer)
+    const child = route ? undefined : childOf(record)
+    if (!route && !child) return []
+    const { strict, sensitive, end } = record.options
+    const handlers = route ? [...new Set(route.stack.map(handlerOf))].map(nameOf) : []
+    const mounted = isApp(child) || isAppClosure(record) ? 'app' : 'router'
+    return patternsIn(record).map((path) => ({
+      path,
+      methods: route && methodsOf(route),
+      router: child && routerOf(child),
+      name: route ? (handlers.at(-1) ?? '<anonymous>') : mounted,
+      keys: parsePattern(path, layer).keys,
+      options: { strict, caseSensitive: sensitive, end },
+      handlers: [...handlers],
+    }))
+  })
+}
+
+function patternsIn({ patterns }: LayerRecord): Pattern[] {
+  if (!patterns) warnOfLostMount()
+  return patterns ?? []
+}
+
+function methodsOf({ methods }: Route): string[] {
+  const names = Object.keys(methods).map((name) => (name === '_all' ? '*' : name.toUpperCase()))
+  return methods.get && !methods.head ? [...names, 'HEAD'] : names
+}

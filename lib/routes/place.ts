@@ -1,0 +1,60 @@
+import { forecast } from './forecast'
+import type { Router } from './internals'
+import { journeyOf, type Tracked } from './journey'
+import { chainOf, stepInto, type Step } from './steps'
+import { routeTable, type RouteEntry, type RouteTable } from './walk'
+
+/** Gives the route whose handlers are running, or undefined in `use()` middleware. */
+export function runningRoute(req: Tracked): Step | undefined {
+  const step = journeyOf(req)?.at?.step
+  return step?.record.options.end ? step : undefined
+}
+
+/** Gives the route that a request in `use()` middleware is bound for, and adds its parameters. */
+export function comingRoute(req: Tracked, params: Record<string, unknown>): Step | undefined {
+  return forecast(req, journeyOf(req)?.at, params)
+}
+
+/** Gives the parameters of every mount above a request, which `req.params` has only if merged. */
+export function paramsSoFar(req: Tracked): Record<string, unknown> {
+  let params = { ...req.params }
+  for (let visit = journeyOf(req)?.at; visit; visit = visit.parent) {
+    params = { ...visit.params, ...params }
+  }
+  return params
+}
+
+const indexes = new WeakMap<RouteTable, Map<Step, RouteEntry[]>>()
+
+function entriesAt(root: Router, chain: Step[]): RouteEntry[] {
+  const table = routeTable(root)
+  let index = indexes.get(table)
+  if (!index) {
+    indexes.set(table, (index = new Map<Step, RouteEntry[]>()))
+    for (const route of table.routes)
+      index.set(route.step, [...(index.get(route.step) ?? []), route])
+  }
+  const step = chain.reduce<Step | undefined>(
+    (parent, { record, member }) => stepInto(parent, record, member),
+    undefined,
+  )
+  return (step && index.get(step)) ?? []
+}
+
+/** Finds the entry for a request's route in the table of `root`, which may be a mounted app's. */
+export function entryFor(
+  root: Router | undefined,
+  step: Step,
+  method: string,
+): RouteEntry | undefined {
+  const chain = chainOf(step)
+  const start = chain.findLastIndex(({ record }) => record.router === root)
+  const listed = root && start >= 0 ? entriesAt(root, chain.slice(start)) : []
+  // No walk finds a router that a function of the app's calls, but its own table has the route.
+  const entries =
+    listed.length > 0
+      ? listed
+      : entriesAt(step.record.router, [step]).map((entry) => ({ ...entry, step }))
+  const methods = method === 'HEAD' ? [method, 'GET', '*'] : [method, '*']
+  return methods.map((each) => entries.find((entry) => entry.method === each)).find(Boolean)
+}

@@ -1,0 +1,93 @@
+import { readFileSync } from 'node:fs'
+import { findSourceMap, SourceMap, type SourceMapPayload } from 'node:module'
+import { isAbsolute, join, sep } from 'node:path'
+import { fileURLToPath, pathToFileURL } from 'node:url'
+import type { SourceLocation } from '../../types/routes'
+import type { Call } from './registry'
+
+interface FileMap {
+  map: SourceMap
+  /** What the map's sources are relative to. */
+  base: URL
+}
+
+const OWN_FOLDER = join(__dirname, '..') + sep
+const PACKAGE = /[\\/]node_modules[\\/]/
+const FRAMEWORK =
+  /[\\/]node_modules[\\/](?:express|router|routebook|@opentelemetry|dd-trace|newrelic)[\\/]/
+
+const maps = new Map<string, FileMap | undefined>()
+
+/** Gives where the app made a call: the nearest frame of its own, else of the package that did. */
+export function sourceOf(call: Call | undefined): SourceLocation | undefined {
+  let inPackage: SourceLocation | undefined
+  for (const place of placesOf(call)) {
+    if (!PACKAGE.test(place.file)) return place
+    if (!FRAMEWORK.test(place.file)) inPackage ??= place
+  }
+  return inPackage
+}
+
+/** Gives the frames of a call, innermost first, through source maps where there are any. */
+export function* placesOf(call: Call | undefined): Generator<SourceLocation> {
+  for (const frame of call?.frames ?? []) {
+    const name = frame.getFileName()
+    if (!name) continue
+    const file = name.startsWith('file:') ? fileURLToPath(name) : name
+    if (!isAbsolute(file) || isOwn(file)) continue
+    const place = { file, line: frame.getLineNumber() ?? 1, column: frame.getColumnNumber() ?? 1 }
+    yield FRAMEWORK.test(file) ? place : (mapped(name, place) ?? formatted(frame, place) ?? place)
+  }
+}
+
+function isOwn(file: string): boolean {
+  // In a bundle this module's folder is the app's.
+  return file.startsWith(OWN_FOLDER) && __filename.endsWith(join('routes', 'source.js'))
+}
+
+function mapped(name: string, { file, line, column }: SourceLocation): SourceLocation | undefined {
+  if (!maps.has(name)) maps.set(name, loadMap(name, file))
+  const found = maps.get(name)
+  const entry = found?.map.findEntry(line - 1, column - 1)
+  if (!found || !entry || !('originalSource' in entry) || !entry.originalSource) return undefined
+  const { originalSource: source } = entry
+  const url = isAbsolute(source) ? pathToFileURL(source) : new URL(source, found.base)
+  return {
+    file: url.protocol === 'file:' ? fileURLToPath(url) : source,
+    line: entry.originalLine + 1,
+    column: entry.originalColumn + 1,
+  }
+}
+
+function loadMap(name: string, file: string): FileMap | undefined {
+  const fileUrl = pathToFileURL(file)
+  const map = findSourceMap(name)
+  if (map) return { map, base: fileUrl }
+  try {
+    const links = [...readFileSync(file, 'utf8').matchAll(/^\/\/# sourceMappingURL=(\S+)/gm)]
+    const link = links.at(-1)?.[1]
+    if (!link) return undefined
+    const inline = /^data:[^,]*;base64,/.exec(link)
+    const base = inline ? fileUrl : new URL(link, fileUrl)
+    const text = inline ? Buffer.from(link.slice(inline[0].length), 'base64') : readFileSync(base)
+    const payload = JSON.parse(text.toString()) as SourceMapPayload
+    const root = payload.sourceRoot ? payload.sourceRoot.replace(/\/?$/, '/') : ''
+    const sources = payload.sources.map((source) => root + source)
+    return { map: new SourceMap({ ...payload, sources }), base }
+  } catch {
+    // A map that was not deployed, or is damaged, leaves the position in the built file.
+    return undefined
+  }
+}
+
+/** ts-node and test runners keep their maps in memory, behind `Error.prepareStackTrace`. */
+function formatted(frame: NodeJS.CallSite, { file }: SourceLocation): SourceLocation | undefined {
+  if (!/\.[cm]?tsx?$/.test(file)) return undefined
+  try {
+    const text: unknown = Error.prepareStackTrace?.(new Error(), [frame])
+    const match = typeof text === 'string' ? /:(\d+):(\d+)\)?\s*$/.exec(text) : null
+    return match ? { file, line: Number(match[1]), column: Number(match[2]) } : undefined
+  } catch {
+    return undefined
+  }
+}

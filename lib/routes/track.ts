@@ -1,0 +1,148 @@
+import { hook } from './hook'
+import { handlesMethod, isErrorHandler, type Layer, type Router } from './internals'
+import { JOURNEY, pathnameOf, type Journey, type Tracked, type Visit } from './journey'
+import { defineLabels } from './label'
+import { memberFor } from './match'
+import { PROBE, recordOf } from './recover'
+import { registry, routerOf } from './registry'
+import { stepInto } from './steps'
+
+type Done = (...args: unknown[]) => unknown
+
+/** Follows each request into and out of a router. */
+export function trackRouters(prototype: object): void {
+  hook<Router>(
+    prototype,
+    'handle',
+    (original) =>
+      function handle(this: Router, req: Tracked, res: unknown, done: unknown): unknown {
+        const probe = (req as { [PROBE]?: (router: Router) => never })[PROBE]
+        if (probe) probe(this)
+        const journey = typeof done === 'function' ? (req[JOURNEY] ?? begin(req)) : undefined
+        if (!journey) return original.call(this, req, res, done)
+
+        const visit = open(journey, this, req)
+        return original.call(this, req, res, (...args: unknown[]) => {
+          close(journey, visit, args[0])
+          return (done as Done)(...args)
+        })
+      },
+  )
+}
+
+/** Notes each layer that a request enters. */
+export function trackLayers(prototype: object): void {
+  for (const name of ['handleRequest', 'handle_request']) {
+    hook<Layer>(
+      prototype,
+      name,
+      (original) =>
+        function handleRequest(this: Layer, req: Tracked, res: unknown, next: unknown): unknown {
+          if ('route' in this) enter(this, req, false)
+          return original.call(this, req, res, next)
+        },
+    )
+  }
+  for (const name of ['handleError', 'handle_error']) {
+    hook<Layer>(
+      prototype,
+      name,
+      (original) =>
+        function handleError(this: Layer, ...args: [unknown, Tracked, unknown, unknown]): unknown {
+          const journey = args[1][JOURNEY]
+          if (journey) journey.failed = true
+          if ('route' in this && isErrorHandler(this.handle)) enter(this, args[1], true)
+          return original.apply(this, args)
+        },
+    )
+  }
+}
+
+function begin(req: Tracked): Journey {
+  // HTTP/2 requests and test doubles do not inherit the labels.
+  if (!('originalRoute' in req)) defineLabels(req)
+  return (req[JOURNEY] = {
+    newest: undefined,
+    at: undefined,
+    caller: undefined,
+    callerMount: undefined,
+    route: undefined,
+    failed: false,
+    ownRoute: undefined,
+  })
+}
+
+function open(journey: Journey, router: Router, req: Tracked): Visit {
+  let parent = journey.caller
+  let mount = journey.callerMount
+  // A handler that sends the request through an enclosing router again starts over from there.
+  let again = parent
+  while (again && again.router !== router) again = again.parent
+  if (again && !(mount?.record.child && routerOf(mount.record.child) === router)) {
+    parent = again.parent
+    mount = again.mount
+  }
+  const baseUrl = req.baseUrl ?? ''
+  const visit: Visit = {
+    router,
+    parent,
+    previous: journey.newest,
+    mount,
+    baseUrl,
+    open: true,
+    step: undefined,
+    path: '',
+    innerUrl: req.url ?? '',
+    innerBaseUrl: baseUrl,
+    params: undefined,
+  }
+  return (journey.newest = journey.at = visit)
+}
+
+function close(journey: Journey, visit: Visit, error: unknown): void {
+  visit.open = false
+  journey.caller = visit.parent
+  journey.callerMount = visit.mount
+  if (error) journey.failed = true
+  else journey.at = visit.parent
+}
+
+function enter(layer: Layer, req: Tracked, failed: boolean): void {
+  const journey = req[JOURNEY]
+  if (!journey) return
+  try {
+    const known = registry.layers.get(layer)
+    const visit = visitOf(journey, layer, known?.router)
+    // A HEAD request is handed to every route on its path, even one with nothing to run for it.
+    if (!visit || (layer.route && !handlesMethod(layer.route, req.method))) return
+
+    const record = known ?? recordOf(visit.router, layer)
+    const path = req._parsedUrl?.pathname ?? pathnameOf(req.url ?? '')
+    const step = stepInto(visit.mount, record, Math.max(memberFor(record, path), 0))
+    journey.caller = visit
+    journey.callerMount = layer.route ? visit.mount : step
+    if (failed) return
+
+    if (layer.route) journey.route = step
+    journey.failed = false
+    journey.at = visit
+    visit.step = step
+    visit.path = path
+    visit.innerUrl = req.url ?? ''
+    visit.innerBaseUrl = req.baseUrl ?? ''
+    visit.params = req.params
+  } catch {
+    // A label is never worth a failed request.
+  }
+}
+
+/** The newest visit is not always the one: a timeout resumes an outer router past an inner one. */
+function visitOf(journey: Journey, layer: Layer, owner: Router | undefined): Visit | undefined {
+  for (let visit = journey.newest; visit; visit = visit.previous) {
+    if (visit.open && visit.router === owner) return visit
+  }
+  for (let visit = journey.newest; visit; visit = visit.previous) {
+    if (visit.open && visit.router.stack.includes(layer)) return visit
+  }
+  return undefined
+}

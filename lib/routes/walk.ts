@@ -1,0 +1,148 @@
+import { METHODS } from 'node:http'
+import { warn } from '../errors'
+import { CoverIndex } from './cover'
+import { adopt } from './instrument'
+import { isErrorHandler, type App, type Handler, type Route, type Router } from './internals'
+import { childOf, handlerOf, isAppClosure, recordOf } from './recover'
+import { registry, routerOf, type Call, type LayerRecord } from './registry'
+import { chainOf, stepInto, type Step } from './steps'
+
+/** One method of one route, by one way to it. */
+export interface RouteEntry {
+  /** In upper case, or `*`. */
+  method: string
+  step: Step
+  handlers: Handler[]
+  /** The handlers up to the last that is this method's own: a later `all()` is a fallback. */
+  leading: Handler[]
+  /** The `use()` middleware that a request passes on its way. */
+  middleware: Step[]
+  call: Call | undefined
+}
+
+/** What a walk found. */
+export interface RouteTable {
+  /** In dispatch order. Those behind a lost mount path have a step that is not `known`. */
+  routes: RouteEntry[]
+  /** Every `use()` of plain middleware. */
+  middleware: Step[]
+  /** Tells whether nothing has been added to the routers, or taken from them, since the walk. */
+  isCurrent(): boolean
+}
+
+const tables = new WeakMap<Router | App, RouteTable>()
+
+/** Walks an app or router and all that is mounted in it, or gives the last walk if it holds. */
+export function routeTable(root: Router | App): RouteTable {
+  let table = tables.get(root)
+  if (!table?.isCurrent()) tables.set(root, (table = walk(root)))
+  return table
+}
+
+function walk(root: Router | App): RouteTable {
+  const routes: RouteEntry[] = []
+  const middleware: Step[] = []
+  const ahead = new CoverIndex<Step>()
+  const checks = new Map<Router | App, () => boolean>()
+  const inside = new Set<Router>()
+
+  const visit = (target: Router | App, mount: Step | undefined): void => {
+    const router = routerOf(target)
+    if (!checks.has(target)) checks.set(target, unchanged(target, router))
+    if (!router || inside.has(router)) return
+    adopt(router)
+    inside.add(router)
+    for (const layer of router.stack) {
+      const record = recordOf(router, layer)
+      const child = layer.route ? undefined : childOf(record)
+      for (let member = 0; member < (record.patterns?.length ?? 1); member++) {
+        const step = stepInto(mount, record, member)
+        if (layer.route) routes.push(...entriesOf(layer.route, step, once(ahead.covering(step))))
+        else if (child) visit(child, step)
+        else if (isAppClosure(record)) warnOfLostMount()
+        else if (!isErrorHandler(record.handler) && !isBuiltIn(record)) {
+          middleware.push(step)
+          if (record.patterns) ahead.add(step, step)
+        }
+      }
+    }
+    inside.delete(router)
+  }
+  visit(root, undefined)
+
+  const all = [...checks.values()]
+  return { routes, middleware, isCurrent: () => all.every((check) => check()) }
+}
+
+function unchanged(target: Router | App, router: Router | undefined): () => boolean {
+  if (!router) return () => !routerOf(target)
+  // Hot reloaders cut or swap a stack directly, which no hook sees.
+  const { stack } = router
+  const [length, revision] = [stack.length, registry.revisions.get(router)]
+  return () =>
+    router.stack === stack && stack.length === length && registry.revisions.get(router) === revision
+}
+
+/** Express 4 starts every app with two layers of its own. */
+function isBuiltIn({ router, layer }: LayerRecord): boolean {
+  const [query, init] = router.stack
+  return (layer === query || layer === init) && !!init && handlerOf(init).name === 'expressInit'
+}
+
+/** Middleware runs once even if several members of its array of paths match. */
+function once(steps: Step[]): Step[] {
+  return steps.filter((step, index) => {
+    const before = steps[index - 1]
+    return before?.record !== step.record || before.parent !== step.parent
+  })
+}
+
+function entriesOf(route: Route, step: Step, middleware: Step[]): RouteEntry[] {
+  const methods = Object.keys(route.methods)
+  // `app.all()` registers its handlers under each method in turn.
+  const everyMethod = methods.length >= METHODS.length && !route.methods._all
+  return (everyMethod ? ['get'] : methods).map((key) => {
+    const method = key === '_all' ? undefined : key
+    const layers = route.stack.filter((layer) => !layer.method || layer.method === method)
+    const lastOwn = layers.findLastIndex((layer) => layer.method === method)
+    const handlers = layers.map(handlerOf)
+    const last = layers[lastOwn]
+    return {
+      method: everyMethod || !method ? '*' : method.toUpperCase(),
+      step,
+      handlers,
+      leading: handlers.slice(0, lastOwn + 1),
+      middleware,
+      call: last && registry.handlers.get(last)?.call,
+    }
+  })
+}
+
+/** Gives the routes whose full path is known, and warns if there are others. */
+export function knownRoutes({ routes }: RouteTable): RouteEntry[] {
+  const known = routes.filter(({ step }) => step.known)
+  if (known.length < routes.length) warnOfLostMount()
+  return known
+}
+
+/**
+ * Tells whether middleware was meant for a route, and is not merely passed on the way to it. It was
+ * if it is in one of the route's routers and, where one `use()` took both it and a router, the
+ * route is in that router.
+ */
+export function isMeantFor(middleware: Step, route: Step): boolean {
+  const chain = chainOf(route)
+  const { call } = middleware.record
+  return chain.some(
+    (step) => step.parent === middleware.parent && (!call?.mounts || step.record.call === call),
+  )
+}
+
+export function warnOfLostMount(): void {
+  warn(
+    'ROUTEBOOK_LOST_MOUNT',
+    'A router or app was mounted before routebook was loaded, and this version of Express does ' +
+      'not keep where. Its routes are left out. Load routebook first: start Node with ' +
+      '--import routebook/register, or make routebook/register the first import.',
+  )
+}

@@ -1,0 +1,43 @@
+import { messageOf, RoutebookError } from '../errors'
+import { readText } from '../files'
+import { lazy } from '../lazy'
+import { parseJsonText, TextFault } from './parse-json'
+
+const yaml = lazy(() => require('./parse-yaml') as typeof import('./parse-yaml'))
+
+/** Reads a file of JSON or YAML, whatever its extension. */
+export function readData(file: string): unknown {
+  return parseData(readText(file), file)
+}
+
+/** Parses JSON or YAML. An error names the source and the line. */
+export function parseData(text: string, source: string): unknown {
+  try {
+    return /^\s*(?:[{[]|\/[/*])/.test(text) ? parseBraced(text) : yaml().parseYamlText(text)
+  } catch (error) {
+    const offset = error instanceof TextFault ? error.offset : undefined
+    const line = offset === undefined ? '' : `:${text.slice(0, offset).split('\n').length}`
+    const cause = messageOf(error).replace(/\.$/, '')
+    throw new RoutebookError('ROUTEBOOK_BAD_DOCUMENT', `Cannot parse ${source}${line}: ${cause}.`)
+  }
+}
+
+function parseBraced(text: string): unknown {
+  try {
+    return parseJsonText(text)
+  } catch (error) {
+    if (error instanceof TextFault) throw error
+    // YAML would make something of broken JSON too, so it gets only what does not start as JSON.
+    if (/^\s*\{\s*[\w'#]/.test(text)) return yaml().parseYamlText(text)
+    const message = messageOf(error)
+    const position = /position (\d+)/.exec(message)?.[1]
+    const near = /, (?:\.\.\.)?"([^]*)"(?:\.\.\.)? is not valid/.exec(message)?.[1]
+    const offset = position
+      ? Number(position)
+      : near
+        ? text.indexOf(near) + near.length / 2
+        : text.length
+    const cause = message.replace(/(?: in JSON)? at position[^]*|, (?:\.\.\.)?"[^]*/, '')
+    throw new TextFault(`it is not valid JSON (${cause})`, offset)
+  }
+}

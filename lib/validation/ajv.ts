@@ -1,0 +1,111 @@
+import Ajv, { _, str, type KeywordDefinition } from 'ajv/dist/2020'
+import addFormats from 'ajv-formats'
+import type { SchemaOptions } from '../../types/validation'
+import { messageOf, RoutebookError } from '../errors'
+import { lazy } from '../lazy'
+import { canonicalJson } from '../schema/json'
+
+/** Which way a value travels, which decides what `readOnly` and `writeOnly` mean. */
+export type Direction = 'request' | 'response'
+
+const ajvKeywords = lazy(() => require('ajv-keywords') as typeof import('ajv-keywords'))
+
+/** ajv compares every pair of objects, which lets one large array stall the process. */
+const uniqueItems: KeywordDefinition = {
+  keyword: 'uniqueItems',
+  type: 'array',
+  schemaType: 'boolean',
+  errors: false,
+  error: { message: 'must NOT have duplicate items' },
+  validate: (unique: boolean, items: unknown[]) =>
+    !unique || new Set(items.map(canonicalJson)).size === items.length,
+}
+
+/** 19.99 is a multiple of 0.01, though binary division says it is not. */
+const multipleOf: KeywordDefinition = {
+  keyword: 'multipleOf',
+  type: 'number',
+  schemaType: 'number',
+  errors: false,
+  error: {
+    message: ({ schemaCode }) => str`must be multiple of ${schemaCode}`,
+    params: ({ schemaCode }) => _`{multipleOf: ${schemaCode}}`,
+  },
+  validate(step: number, value: number) {
+    if (Number.isInteger(step)) return value % step === 0
+    const times = value / step
+    return Math.abs(times - Math.round(times)) <= Math.abs(times) * 4 * Number.EPSILON
+  },
+}
+
+const writeOnly: KeywordDefinition = {
+  keyword: 'writeOnly',
+  errors: false,
+  error: { message: 'must NOT be in a response, since it is writeOnly' },
+  validate: (isWriteOnly: unknown) => isWriteOnly !== true,
+}
+
+/** ajv-formats takes any text that has one line of base64. */
+function isBase64(text: string): boolean {
+  return text.length % 4 === 0 && /^[A-Za-z0-9+/]*={0,2}$/.test(text)
+}
+
+/** Compiles a `pattern`. Many in real documents, such as `\-`, are legal only outside Unicode mode. */
+export function toRegExp(pattern: string): RegExp {
+  try {
+    return new RegExp(pattern, 'u')
+  } catch {
+    return new RegExp(pattern)
+  }
+}
+
+/** With `allErrors`, ajv copies its list of errors for each failed reference: quadratic time. */
+function appendInPlace(code: string): string {
+  const copying = /vErrors\.concat\(([\w.]+\.errors)\)/g
+  return code.replace(copying, '$1.reduce((all, one) => (all.push(one), all), vErrors)')
+}
+
+export function makeAjv(options: SchemaOptions, direction: Direction): Ajv {
+  const { strict = false, allErrors = false, formats = {}, keywords = [] } = options
+  const regExp = Object.assign((pattern: string) => toRegExp(pattern), { code: 'toRegExp' })
+  const ajv = new Ajv({
+    strict,
+    strictNumbers: true,
+    allowUnionTypes: true,
+    allErrors,
+    inlineRefs: false,
+    ownProperties: true,
+    meta: false,
+    validateSchema: false,
+    addUsedSchema: false,
+    logger: strict === 'log' ? console : false,
+    code: { regExp, ...(allErrors && { process: appendInPlace }) },
+  })
+  addFormats(ajv).addFormat('byte', isBase64)
+  for (const own of [uniqueItems, multipleOf, ...(direction === 'response' ? [writeOnly] : [])]) {
+    ajv.removeKeyword(String(own.keyword)).addKeyword(own)
+  }
+  try {
+    for (const [name, format] of Object.entries(formats)) ajv.addFormat(name, format)
+    for (const keyword of new Set([keywords].flat())) {
+      if (typeof keyword === 'string') ajvKeywords().default(ajv, keyword)
+      else ajv.addKeyword(keyword)
+    }
+  } catch (error) {
+    throw new RoutebookError(
+      'ROUTEBOOK_BAD_OPTION',
+      `The option "keywords" is wrong: ${messageOf(error)}. ` +
+        'Give names from ajv-keywords, or keyword definitions for ajv.',
+    )
+  }
+  return ajv
+}
+
+/** Tells whether any keyword changes the data that it checks. */
+export function hasModifyingKeyword(ajv: Ajv): boolean {
+  return Object.entries(ajv.RULES.all).some(
+    ([name, rule]) =>
+      name === 'transform' ||
+      (typeof rule === 'object' && 'modifying' in rule.definition && !!rule.definition.modifying),
+  )
+}

@@ -1,0 +1,49 @@
+import { asObject, isObject, setOwn, type JsonObject } from '../schema/json'
+import type { Incoming } from './incoming'
+import type { Pairs } from './pairs'
+import type { Parameter } from './parameter'
+import { toObject } from './styles'
+import type { Outcome } from './value'
+
+/** A parameter's converted value or its default, and the pairs that it was read from. */
+export interface Reading {
+  parameter: Parameter
+  value: unknown
+  names: string[] | undefined
+}
+
+/** Puts converted values and defaults on a request that has passed. */
+export function handOn(
+  req: Incoming,
+  readings: Reading[],
+  pairs: { query: Pairs | undefined; cookies: Pairs | undefined },
+  body: Outcome | undefined,
+): void {
+  let query: JsonObject | undefined
+  let cookies: JsonObject | undefined
+  for (const { parameter, value, names } of readings) {
+    const { part, name } = parameter
+    let holder: JsonObject
+    if (part === 'query') holder = query ??= current(req.query, pairs.query)
+    else if (part === 'cookies') holder = cookies ??= current(req.cookies, pairs.cookies)
+    else holder = part === 'headers' ? req.headers : (req.params ??= {})
+
+    if (parameter.isWholeQuery && isObject(value)) query = value
+    else if (value !== undefined) {
+      for (const key of names ?? []) if (key !== name) Reflect.deleteProperty(holder, key)
+      setOwn(holder, name, value)
+    } else if (names && Object.hasOwn(holder, name)) Reflect.deleteProperty(holder, name)
+  }
+  // On Express 5 `query` is a getter on the prototype, which parses the URL again at each read.
+  if (query) {
+    const own = { value: query, writable: true, enumerable: true, configurable: true }
+    Object.defineProperty(req, 'query', own)
+  }
+  if (cookies) req.cookies = cookies
+  if (body) req.body = body.value
+}
+
+/** What the app's own parser gave, so that undeclared names stay as they were. */
+function current(parsed: unknown, pairs: Pairs | undefined): JsonObject {
+  return parsed === undefined && pairs ? toObject(pairs) : asObject(parsed)
+}

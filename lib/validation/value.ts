@@ -1,0 +1,96 @@
+import type { ValidationError } from '../../types/validation'
+import type { Compiler, Held, SchemaCheck } from './compiler'
+import { convert } from './convert'
+import { fillDefaults, hasDefaults } from './defaults'
+import { isTooDeep } from './limits'
+import { tooDeep, unreadable, Unreadable } from './mismatch'
+import type { Shape } from './shape'
+
+export interface ValueOptions {
+  coerce?: boolean | undefined
+  /** Converts a JSON body that fails as it stands. */
+  convertJson?: boolean
+}
+
+/** A value as its handler is to see it under `coerce: true`, or what is wrong with it. */
+export interface Outcome extends Held {
+  errors: ValidationError[] | undefined
+}
+
+/** Checks values against one schema, whether they arrive as JSON or as text. */
+export class ValueCheck {
+  readonly shape: Shape
+  private readonly check: SchemaCheck
+  private readonly fillsDefaults: boolean
+  private readonly copies: boolean
+
+  constructor(
+    compiler: Compiler,
+    schema: unknown,
+    pointer: string,
+    private readonly options: ValueOptions,
+  ) {
+    this.check = compiler.compile(schema, pointer)
+    this.shape = compiler.shapes.of([schema])
+    this.fillsDefaults = options.coerce === true && hasDefaults(this.shape)
+    this.copies = compiler.modifies && options.coerce !== true
+  }
+
+  json(value: unknown, at: string): Outcome {
+    const refused = refusal(value, at)
+    if (refused) return refused
+    const first = this.judge(this.copies ? structuredClone(value) : value, at)
+    if (!first.errors || !this.options.convertJson || this.options.coerce === false) return first
+    const again = (eager: boolean): Outcome =>
+      this.judge(convert(value, this.shape, { eager, exact: true, json: true }), at)
+    const second = again(false)
+    return second.errors ? better(second, again(true)) : second
+  }
+
+  /** `read` is asked again, with `eager`, if the plainest reading is not valid. */
+  text(read: (eager: boolean) => unknown, at: string): Outcome {
+    const first = this.attempt(read(false), false, at)
+    return first.errors ? better(first, this.attempt(read(true), true, at)) : first
+  }
+
+  private attempt(value: unknown, eager: boolean, at: string): Outcome {
+    const { coerce } = this.options
+    const refused = typeof value === 'string' ? undefined : refusal(value, at)
+    if (refused) return refused
+    if (coerce !== false) {
+      return this.judge(convert(value, this.shape, { eager, exact: coerce === true }), at)
+    }
+    // That one value serves as a list is a matter of style, not of type.
+    const isSingle = typeof value === 'string' && eager && this.shape.is('array')
+    return this.judge(isSingle ? [value] : this.copies ? structuredClone(value) : value, at)
+  }
+
+  private judge(value: unknown, at: string): Outcome {
+    const outcome: Outcome = { value, errors: undefined }
+    outcome.errors = this.check(outcome, at)
+    if (this.fillsDefaults && !outcome.errors) fillDefaults(outcome.value, this.shape)
+    return outcome
+  }
+}
+
+function refusal(value: unknown, at: string): Outcome | undefined {
+  if (value instanceof Unreadable) return failed(value.at(at))
+  return isTooDeep(value) ? failed(tooDeep(at)) : undefined
+}
+
+function better(first: Outcome, second: Outcome): Outcome {
+  return second.errors ? first : second
+}
+
+export function failed(...errors: ValidationError[]): Outcome {
+  return { value: undefined, errors }
+}
+
+/** Parses JSON, or gives an `Unreadable`. */
+export function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text)
+  } catch {
+    return unreadable('contentMediaType', 'must be valid JSON')
+  }
+}

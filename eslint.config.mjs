@@ -30,7 +30,7 @@ const directions = Object.entries(MAY_IMPORT).map(([folder, allowed]) => {
 })
 
 export default defineConfig(
-  { ignores: ['dist', 'coverage'] },
+  { ignores: ['dist', 'coverage', 'bench/build'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {

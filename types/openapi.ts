@@ -23,11 +23,10 @@ export interface Reference {
 }
 
 /** Middleware for Express or a bare `router`. It says nothing of the types of a route's request. */
-export type Middleware<Request = unknown> = (
-  req: IncomingMessage & Request,
-  res: ServerResponse,
-  next: (error?: unknown) => void,
-) => void
+export interface Middleware<Request = unknown> {
+  // As a function type, a generic call that returns it would be resolved too late to type a route.
+  (req: IncomingMessage & Request, res: ServerResponse, next: (error?: unknown) => void): void
+}
 
 /** An error handler for Express or a bare `router`. */
 export type ErrorMiddleware = (
@@ -79,7 +78,7 @@ export interface OpenApi<Coerce = undefined> extends Middleware {
   validPath<const Op extends Operation, const Own extends ValidationOptions = object>(
     operation?: Op,
     options?: Own,
-  ): Middleware<TypedRequest<Op, CoerceOf<Own, Coerce>>>
+  ): NoInfer<Middleware<TypedRequest<Op, CoerceOf<Own, Coerce>>>>
   /** Keeps a route, or a mounted router, out of the document. */
   hide(): Middleware
   /** Serves Swagger UI, with any of its own settings. */

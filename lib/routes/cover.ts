@@ -131,7 +131,7 @@ export class CoverIndex<T> {
       const spellings = this.spell(step, write)
       // `/*` takes the bare root on Express 4, and `/{*rest}` has it as a spelling.
       if (pattern === '*' || pattern === '/*') spellings.push('')
-      return `(?:${spellings.join('|') || '(?!)'})`
+      return spellings.length > 0 ? `(?:${spellings.join('|')})` : '(?!)'
     })
     return sources.join('')
   }

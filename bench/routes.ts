@@ -30,14 +30,18 @@ export async function labels(): Promise<Figure[]> {
 
 export async function document(): Promise<Figure[]> {
   const servers = [await start('documented-app', 'routebook'), await start('documented-app')]
-  const [ours, theirs] = await inTurns(7, servers, async (server) => {
-    await load(server.port, () => toRequest('GET /openapi.json'), 60, 1)
-    return server.ask()
-  })
+  const figures: Figure[] = []
+  for (const encoding of ['gzip', 'identity']) {
+    const request = toRequest('GET /openapi.json', undefined, `accept-encoding: ${encoding}\r\n`)
+    const [ours, theirs] = await inTurns(7, servers, async (server) => {
+      await load(server.port, () => request, 100, 1)
+      return server.ask()
+    })
+    const what = `A repeated /openapi.json for a client that accepts ${encoding}, over the predecessor's`
+    figures.push(compare(what, '<= 0.05', 'µs', ours, theirs))
+  }
   for (const server of servers) server.stop()
-  return [
-    compare("A repeated /openapi.json, over the predecessor's", '<= 0.05', 'µs', ours, theirs),
-  ]
+  return figures
 }
 
 export async function startUp(): Promise<Figure[]> {

@@ -5,6 +5,7 @@ import { describeValue, RoutebookError } from '../errors'
 import { lazy } from '../lazy'
 import { registry } from '../routes/registry'
 import { isObject, type JsonObject } from '../schema/json'
+import { peek } from '../peek'
 import { componentMethods } from './components'
 import type { Guard } from './guard'
 import {
@@ -34,7 +35,9 @@ export function createOpenApi(flavour: Flavour, args: unknown[]): object {
   )
 
   const openapi: Middleware = (req, res, next) => {
-    const isOurs = (req.method === 'GET' || req.method === 'HEAD') && start.test(req.url ?? '')
+    const isOurs =
+      (peek(req, 'method') === 'GET' || peek(req, 'method') === 'HEAD') &&
+      start.test(peek(req, 'url') ?? '')
     if (isOurs) serving().serve(instance, req, res, next)
     else next()
   }

@@ -12,6 +12,7 @@ import { sourceOf } from '../routes/source'
 import { pathOf, type Step } from '../routes/steps'
 import { routeTable, type RouteEntry } from '../routes/walk'
 import { SchemaFault } from '../validation/schema-fault'
+import { peek } from '../peek'
 import { guardResponse } from './guard-response'
 import { homeOf, type Instance } from './instance'
 import { plannerOf, type Plan } from './plan'
@@ -24,6 +25,9 @@ export class Guard {
   private revision = -1
   /** By route and method. A plan that cannot be made is kept as its error. */
   private plans = new WeakMap<object, Map<string, Plan | RoutebookError>>()
+
+  /** Nearly every guard has one plan, which is found here with no look-up. */
+  private last: { step: Step | undefined; method: string; plan: Plan | RoutebookError } | undefined
 
   constructor(
     private readonly instance: Instance,
@@ -42,14 +46,25 @@ export class Guard {
     const running = runningRoute(req)
     const coming = running ? undefined : {}
     const step = coming ? comingRoute(req, coming) : running
-    const method = req.method ?? 'GET'
-    const plan = this.planFor(step, method, !!running, req)
+    const method = peek(req, 'method') ?? 'GET'
+    let { last } = this
+    if (
+      !running ||
+      last?.step !== step ||
+      last?.method !== method ||
+      this.revision !== this.instance.catalog.revision
+    ) {
+      last = { step: running, method, plan: this.planFor(step, method, !!running, req) }
+      this.last = last
+    }
+    const { plan } = last
     if (plan instanceof RoutebookError) {
       next(createError(500, new RoutebookError(plan.code, plan.message)))
       return
     }
-    const isLocal = running && plan.pathNames.every((name) => req.params?.[name] !== undefined)
-    const params = isLocal ? req.params : { ...paramsSoFar(req), ...coming }
+    const own = peek(req, 'params')
+    const isLocal = running && plan.pathNames.every((name) => own?.[name] !== undefined)
+    const params = isLocal ? own : { ...paramsSoFar(req), ...coming }
     if (!plan.security) this.check(plan, params, req, res, next)
     else
       plan.security(req).then(() => {
@@ -93,6 +108,7 @@ export class Guard {
     const { revision } = this.instance.catalog
     if (this.revision !== revision) {
       this.plans = new WeakMap()
+      this.last = undefined
       this.revision = revision
     }
     let byMethod = this.plans.get(step ?? this)

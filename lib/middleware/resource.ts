@@ -1,39 +1,47 @@
 import { createHash } from 'node:crypto'
 import type { IncomingMessage, ServerResponse } from 'node:http'
+import { gzipSync } from 'node:zlib'
+import { lazy } from '../lazy'
 
 export const JSON_TYPE = 'application/json; charset=utf-8'
+
+/** Below this many bytes, compressing gains nothing. */
+const MIN_COMPRESSED = 1400
 
 /** Bytes that are ready to be served. */
 export interface Resource {
   body: Buffer
   type: string
-  etag: string
+  hash: string
+  /** The body compressed, once, where that is worth it. */
+  gzipped: (() => Buffer) | undefined
 }
 
 export function toResource(content: string | Buffer, type: string): Resource {
   const body = typeof content === 'string' ? Buffer.from(content) : content
-  return {
-    body,
-    type,
-    etag: `"${createHash('sha256').update(body).digest('base64url').slice(0, 27)}"`,
-  }
+  const hash = createHash('sha256').update(body).digest('base64url').slice(0, 27)
+  const isWorthIt = body.length >= MIN_COMPRESSED && !type.startsWith('image/')
+  return { body, type, hash, gzipped: isWorthIt ? lazy(() => gzipSync(body)) : undefined }
 }
 
 /** Answers with a resource, or with 304 if the client has it. */
-export function send(
-  req: IncomingMessage,
-  res: ServerResponse,
-  { body, type, etag }: Resource,
-): void {
+export function send(req: IncomingMessage, res: ServerResponse, resource: Resource): void {
+  const { 'if-none-match': known, 'accept-encoding': accepted } = req.headers
+  const takesGzip = /\bgzip\b(?!\s*;\s*q=0(?:\.0*)?\s*(?:,|$))/.test(String(accepted))
+  const gzipped = takesGzip ? resource.gzipped : undefined
+  const etag = `"${resource.hash}${gzipped ? '-gzip' : ''}"`
   res.setHeader('ETag', etag)
+  if (resource.gzipped)
+    res.setHeader('Vary', [res.getHeader('Vary') ?? [], 'Accept-Encoding'].flat().join(', '))
   if (!res.hasHeader('Cache-Control')) res.setHeader('Cache-Control', 'no-cache')
-  const known = req.headers['if-none-match']
-  if (known === '*' || known?.includes(etag)) {
+  if (known === '*' || known?.includes(resource.hash)) {
     res.statusCode = 304
     res.end()
     return
   }
-  res.setHeader('Content-Type', type)
+  const body = gzipped?.() ?? resource.body
+  if (gzipped) res.setHeader('Content-Encoding', 'gzip')
+  res.setHeader('Content-Type', resource.type)
   res.setHeader('Content-Length', body.length)
   res.setHeader('X-Content-Type-Options', 'nosniff')
   if (req.method === 'HEAD') res.end()

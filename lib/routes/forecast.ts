@@ -1,6 +1,6 @@
 import { generationOf } from './generations'
-import { handlesMethod, type Router } from './internals'
-import { pathnameOf, type Tracked, type Visit } from './journey'
+import { handlesMethod, type Router, type Request } from './internals'
+import { pathnameOf, type Visit } from './journey'
 import { matchLayer, memberFor, type Match } from './match'
 import { childOf, recordOf } from './recover'
 import { routerOf } from './registry'
@@ -16,7 +16,7 @@ interface Search {
 
 /** Gives the route that a request would reach from where it stands, running no handler. */
 export function forecast(
-  req: Tracked,
+  req: Request,
   at: Visit | undefined,
   params?: Record<string, unknown>,
 ): Step | undefined {
@@ -36,7 +36,7 @@ export function forecast(
 }
 
 /** Gives the path that a visit's router would match next, with any rewrite so far. */
-function currentPath(req: Tracked, visit: Visit): string {
+function currentPath(req: Request, visit: Visit): string {
   const path = pathnameOf(req.url ?? '')
   const baseUrl = req.baseUrl ?? ''
   if (baseUrl === visit.baseUrl) return path

@@ -1,3 +1,4 @@
+import { peek } from '../peek'
 import type { Request, Router } from './internals'
 import type { Step } from './steps'
 
@@ -38,10 +39,8 @@ export interface Journey {
 
 export const JOURNEY = Symbol.for('routebook.journey.v1')
 
-export type Tracked = Request & { [JOURNEY]?: Journey }
-
-export function journeyOf(req: Tracked): Journey | undefined {
-  return req[JOURNEY]
+export function journeyOf(req: Request & { [JOURNEY]?: Journey }): Journey | undefined {
+  return peek(req, JOURNEY)
 }
 
 /** Gives the path of a request target, which may be a whole URL. */

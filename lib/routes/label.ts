@@ -1,10 +1,11 @@
 import type { Pattern } from '../../types/routes'
 import { forecast } from './forecast'
-import { journeyOf, type Tracked } from './journey'
+import type { Request } from './internals'
+import { journeyOf } from './journey'
 import { pathOf, patternsTo, type Step } from './steps'
 
 /** Gives the step that a request is labelled by: its route, its forecast, or its holder. */
-function labelled(req: Tracked): Step | undefined {
+function labelled(req: Request): Step | undefined {
   const journey = journeyOf(req)
   if (!journey) return undefined
   const holder = journey.at?.step ?? journey.at?.mount
@@ -12,16 +13,18 @@ function labelled(req: Tracked): Step | undefined {
   return step?.known ? step : undefined
 }
 
-function originalRoute(req: Tracked): string | undefined {
+function originalRoute(req: Request): string | undefined {
+  const journey = journeyOf(req)
+  if (journey?.route?.known && !journey.ownRoute) return pathOf(journey.route)
   const step = labelled(req)
   if (!step) return undefined
   const path = pathOf(step)
   if (step.record.options.end) return path
-  const own = journeyOf(req)?.ownRoute
+  const own = journey?.ownRoute
   return path === '/' ? own : path + (own ?? '')
 }
 
-function matchedRoutes(req: Tracked): Pattern[] {
+function matchedRoutes(req: Request): Pattern[] {
   const step = labelled(req)
   const own = journeyOf(req)?.ownRoute
   return step ? [...patternsTo(step), ...(own ? [own] : [])] : []
@@ -33,11 +36,11 @@ export function defineLabels(target: object): void {
     if (name in target) continue
     Object.defineProperty(target, name, {
       configurable: true,
-      get(this: Tracked) {
+      get(this: Request) {
         return read(this)
       },
       // An app that already sets a field of this name keeps its own value.
-      set(this: Tracked, value: unknown) {
+      set(this: Request, value: unknown) {
         const own = { value, configurable: true, enumerable: true, writable: true }
         Object.defineProperty(this, name, own)
       },
@@ -46,7 +49,7 @@ export function defineLabels(target: object): void {
 }
 
 /** Labels a request that routebook's middleware answers, as if a route at `pattern` had. */
-export function labelOwnRoute(req: Tracked, pattern: string): void {
+export function labelOwnRoute(req: Request, pattern: string): void {
   const journey = journeyOf(req)
   if (journey && !journey.at?.step?.record.options.end) journey.ownRoute = pattern
 }

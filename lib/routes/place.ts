@@ -1,22 +1,22 @@
 import { forecast } from './forecast'
-import type { Router } from './internals'
-import { journeyOf, type Tracked } from './journey'
+import type { Request, Router } from './internals'
+import { journeyOf } from './journey'
 import { chainOf, stepInto, type Step } from './steps'
 import { routeTable, type RouteEntry, type RouteTable } from './walk'
 
 /** Gives the route whose handlers are running, or undefined in `use()` middleware. */
-export function runningRoute(req: Tracked): Step | undefined {
+export function runningRoute(req: Request): Step | undefined {
   const step = journeyOf(req)?.at?.step
   return step?.record.options.end ? step : undefined
 }
 
 /** Gives the route that a request in `use()` middleware is bound for, and adds its parameters. */
-export function comingRoute(req: Tracked, params: Record<string, unknown>): Step | undefined {
+export function comingRoute(req: Request, params: Record<string, unknown>): Step | undefined {
   return forecast(req, journeyOf(req)?.at, params)
 }
 
 /** Gives the parameters of every mount above a request, which `req.params` has only if merged. */
-export function paramsSoFar(req: Tracked): Record<string, unknown> {
+export function paramsSoFar(req: Request): Record<string, unknown> {
   let params = { ...req.params }
   for (let visit = journeyOf(req)?.at; visit; visit = visit.parent) {
     params = { ...visit.params, ...params }

@@ -22,6 +22,8 @@ export interface LayerRecord {
   call: Call | undefined
   /** The steps into this layer, by member: from the first parent seen, and from any other. */
   firstParent: Step | undefined
+  /** The one of `firstSteps` where there is one member, kept here since every request wants it. */
+  soleStep: Step | undefined
   firstSteps: Step[] | undefined
   otherSteps: WeakMap<object, Step[]> | undefined
 }
@@ -82,6 +84,7 @@ export function addRecord(
     child: facts.child,
     call: facts.call,
     firstParent: undefined,
+    soleStep: undefined,
     firstSteps: undefined,
     otherSteps: undefined,
   }

@@ -23,7 +23,9 @@ export function stepInto(parent: Step | undefined, record: LayerRecord, member: 
   const known = pattern !== undefined && (parent?.known ?? true)
   const step = { parent, record, member, pattern, known, path: undefined }
   // A cycle of routers has endless ways, and clients must not be able to fill memory with them.
-  if (!chainOf(parent).some((above) => above.record === record)) steps[member] = step
+  if (chainOf(parent).some((above) => above.record === record)) return step
+  steps[member] = step
+  if (steps === record.firstSteps && record.patterns?.length === 1) record.soleStep = step
   return step
 }
 

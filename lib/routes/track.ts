@@ -1,6 +1,7 @@
+import { peek } from '../peek'
 import { hook } from './hook'
-import { handlesMethod, isErrorHandler, type Layer, type Router } from './internals'
-import { JOURNEY, pathnameOf, type Journey, type Tracked, type Visit } from './journey'
+import { handlesMethod, isErrorHandler, type Layer, type Router, type Request } from './internals'
+import { JOURNEY, journeyOf, pathnameOf, type Journey, type Visit } from './journey'
 import { defineLabels } from './label'
 import { memberFor } from './match'
 import { PROBE, recordOf } from './recover'
@@ -15,10 +16,10 @@ export function trackRouters(prototype: object): void {
     prototype,
     'handle',
     (original) =>
-      function handle(this: Router, req: Tracked, res: unknown, done: unknown): unknown {
-        const probe = (req as { [PROBE]?: (router: Router) => never })[PROBE]
+      function handle(this: Router, req: Request, res: unknown, done: unknown): unknown {
+        const probe = peek(req as { [PROBE]?: (router: Router) => never }, PROBE)
         if (probe) probe(this)
-        const journey = typeof done === 'function' ? (req[JOURNEY] ?? begin(req)) : undefined
+        const journey = typeof done === 'function' ? (journeyOf(req) ?? begin(req)) : undefined
         if (!journey) return original.call(this, req, res, done)
 
         const visit = open(journey, this, req)
@@ -37,7 +38,7 @@ export function trackLayers(prototype: object): void {
       prototype,
       name,
       (original) =>
-        function handleRequest(this: Layer, req: Tracked, res: unknown, next: unknown): unknown {
+        function handleRequest(this: Layer, req: Request, res: unknown, next: unknown): unknown {
           if ('route' in this) enter(this, req, false)
           return original.call(this, req, res, next)
         },
@@ -48,8 +49,8 @@ export function trackLayers(prototype: object): void {
       prototype,
       name,
       (original) =>
-        function handleError(this: Layer, ...args: [unknown, Tracked, unknown, unknown]): unknown {
-          const journey = args[1][JOURNEY]
+        function handleError(this: Layer, ...args: [unknown, Request, unknown, unknown]): unknown {
+          const journey = journeyOf(args[1])
           if (journey) journey.failed = true
           if ('route' in this && isErrorHandler(this.handle)) enter(this, args[1], true)
           return original.apply(this, args)
@@ -58,10 +59,10 @@ export function trackLayers(prototype: object): void {
   }
 }
 
-function begin(req: Tracked): Journey {
+function begin(req: Request): Journey {
   // HTTP/2 requests and test doubles do not inherit the labels.
-  if (!('originalRoute' in req)) defineLabels(req)
-  return (req[JOURNEY] = {
+  if (!Reflect.has(req, 'originalRoute')) defineLabels(req)
+  const journey: Journey = {
     newest: undefined,
     at: undefined,
     caller: undefined,
@@ -69,10 +70,13 @@ function begin(req: Tracked): Journey {
     route: undefined,
     failed: false,
     ownRoute: undefined,
-  })
+  }
+  // A WeakMap in its place costs the garbage collector about twice what this costs.
+  Reflect.set(req, JOURNEY, journey)
+  return journey
 }
 
-function open(journey: Journey, router: Router, req: Tracked): Visit {
+function open(journey: Journey, router: Router, req: Request): Visit {
   let parent = journey.caller
   let mount = journey.callerMount
   // A handler that sends the request through an enclosing router again starts over from there.
@@ -82,7 +86,7 @@ function open(journey: Journey, router: Router, req: Tracked): Visit {
     parent = again.parent
     mount = again.mount
   }
-  const baseUrl = req.baseUrl ?? ''
+  const baseUrl = peek(req, 'baseUrl') ?? ''
   const visit: Visit = {
     router,
     parent,
@@ -92,7 +96,7 @@ function open(journey: Journey, router: Router, req: Tracked): Visit {
     open: true,
     step: undefined,
     path: '',
-    innerUrl: req.url ?? '',
+    innerUrl: peek(req, 'url') ?? '',
     innerBaseUrl: baseUrl,
     params: undefined,
   }
@@ -107,18 +111,19 @@ function close(journey: Journey, visit: Visit, error: unknown): void {
   else journey.at = visit.parent
 }
 
-function enter(layer: Layer, req: Tracked, failed: boolean): void {
-  const journey = req[JOURNEY]
+function enter(layer: Layer, req: Request, failed: boolean): void {
+  const journey = journeyOf(req)
   if (!journey) return
   try {
     const known = registry.layers.get(layer)
     const visit = visitOf(journey, layer, known?.router)
     // A HEAD request is handed to every route on its path, even one with nothing to run for it.
-    if (!visit || (layer.route && !handlesMethod(layer.route, req.method))) return
+    if (!visit || (layer.route && !handlesMethod(layer.route, peek(req, 'method')))) return
 
     const record = known ?? recordOf(visit.router, layer)
-    const path = req._parsedUrl?.pathname ?? pathnameOf(req.url ?? '')
-    const step = stepInto(visit.mount, record, Math.max(memberFor(record, path), 0))
+    const path = peek(req, '_parsedUrl')?.pathname ?? pathnameOf(peek(req, 'url') ?? '')
+    const sole = record.firstParent === visit.mount ? record.soleStep : undefined
+    const step = sole ?? stepInto(visit.mount, record, Math.max(memberFor(record, path), 0))
     journey.caller = visit
     journey.callerMount = layer.route ? visit.mount : step
     if (failed) return
@@ -128,9 +133,9 @@ function enter(layer: Layer, req: Tracked, failed: boolean): void {
     journey.at = visit
     visit.step = step
     visit.path = path
-    visit.innerUrl = req.url ?? ''
-    visit.innerBaseUrl = req.baseUrl ?? ''
-    visit.params = req.params
+    visit.innerUrl = peek(req, 'url') ?? ''
+    visit.innerBaseUrl = peek(req, 'baseUrl') ?? ''
+    visit.params = peek(req, 'params')
   } catch {
     // A label is never worth a failed request.
   }

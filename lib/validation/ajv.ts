@@ -74,7 +74,6 @@ export function makeAjv(options: SchemaOptions, direction: Direction): Ajv {
     allowUnionTypes: true,
     allErrors,
     inlineRefs: false,
-    ownProperties: true,
     meta: false,
     validateSchema: false,
     addUsedSchema: false,

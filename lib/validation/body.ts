@@ -2,6 +2,7 @@ import { RoutebookError } from '../errors'
 import { asObject, isObject, mapValues, setOwn, without, type JsonObject } from '../schema/json'
 import { essenceOf, forMediaType, isFormType, isJsonType } from '../schema/media-type'
 import { toPointer } from '../schema/pointer'
+import { peek } from '../peek'
 import type { Compiler } from './compiler'
 import { checkSize, checkUploads, standInFor, uploadsOf } from './files'
 import { readForm } from './form'
@@ -13,6 +14,7 @@ import { failed, parseJson, ValueCheck, type Outcome, type ValueOptions } from '
 export interface Media {
   /** Undefined if there is no schema, and so nothing to check. */
   check: ValueCheck | undefined
+  isJson: boolean
   schema: unknown
   encodings: JsonObject
 }
@@ -28,7 +30,10 @@ export function compileContent(
     const [{ schema, encoding }, at] = compiler.open(given, pointer + toPointer('content', type))
     const check =
       schema === undefined ? undefined : new ValueCheck(compiler, schema, `${at}/schema`, options)
-    return [essenceOf(type), { check, schema, encodings: asObject(encoding) }]
+    return [
+      essenceOf(type),
+      { check, isJson: isJsonType(essenceOf(type)), schema, encodings: asObject(encoding) },
+    ]
   })
   return new Map(entries)
 }
@@ -48,7 +53,8 @@ export function checkBody(
   content: Map<string, Media>,
   required: boolean,
 ): Outcome | undefined {
-  const { headers, body } = req
+  const headers = peek(req, 'headers')
+  const body = peek(req, 'body')
   const length = headers['content-length']
   const isSent = headers['transfer-encoding'] !== undefined || (!!length && Number(length) > 0)
   // HTTP/2 and serverless adapters give a body with neither header.
@@ -57,17 +63,20 @@ export function checkBody(
     if (!isComing) return required ? failed(missing('', 'body')) : undefined
   }
 
-  const type = essenceOf(String(headers['content-type'] ?? 'application/octet-stream'))
-  const media = forMediaType(content, type)
+  const given = (headers['content-type'] ?? 'application/octet-stream') as string
+  const exact = content.get(given)
+  const type = exact ? given : essenceOf(given)
+  const media = exact ?? forMediaType(content, type)
   if (!media) return content.size > 0 ? wrongMediaType(content) : undefined
   const { check, encodings } = media
   if (!check) return undefined
   // Express 4's parsers leave `{}` on a request that they pass by.
   const isUnread =
-    req.readableDidRead === false && !req.readableEnded && !req._body && isEmpty(body)
+    isEmpty(body) && req.readableDidRead === false && !req.readableEnded && !req._body
   if (isUnread || (body === undefined && uploadsOf(req).size === 0)) throw unparsed(type, check)
 
-  if (isJsonType(type) && !Buffer.isBuffer(body)) return check.json(body, '/body')
+  if ((exact ? exact.isJson : isJsonType(type)) && !(body instanceof Buffer))
+    return check.json(body, '/body')
   if (typeof body === 'string' || Buffer.isBuffer(body)) {
     const outcome = checkBytes(body, type, check)
     if (!outcome) throw unparsed(type, check)
@@ -122,8 +131,10 @@ function checkForm(
 }
 
 function isEmpty(body: unknown): boolean {
-  if (Buffer.isBuffer(body)) return body.length === 0
-  return isObject(body) ? Object.keys(body).length === 0 : body === undefined || body === ''
+  if (!isObject(body)) return body === undefined || body === ''
+  if (body instanceof Uint8Array) return body.length === 0
+  for (const key in body) if (Object.hasOwn(body, key)) return false
+  return true
 }
 
 function unparsed(type: string, { shape }: ValueCheck): RoutebookError {

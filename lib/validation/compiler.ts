@@ -9,6 +9,8 @@ import { prepareSchema, prepareTarget, type Preparation, type Target } from './p
 import { assertSchema, SchemaFault } from './schema-fault'
 import { Shapes } from './shape'
 
+const INHERITED = new RegExp(`"(?:${Object.getOwnPropertyNames(Object.prototype).join('|')})"`)
+
 /** A value being checked. A modifying keyword may replace it. */
 export interface Held {
   value: unknown
@@ -89,6 +91,8 @@ export class Compiler {
       this.added.add(id)
     }
 
+    // Asking whether each property is the object's own is slow, and matters only for these names.
+    this.ajv.opts.ownProperties = INHERITED.test(JSON.stringify([root, ...prepared.values()]))
     // Last found first: a fault is then met in the schema that has it, and the stack stays short.
     for (const [id, { ref }] of [...targets].reverse()) attempt(ref, () => this.ajv.getSchema(id))
     const isBareRef = typeof root === 'object' && Object.keys(root).join() === '$ref'

@@ -35,6 +35,8 @@ export class Parameter {
   private readonly mediaType: string
   private readonly encodings: JsonObject
   private readonly allowsEmpty: boolean
+  /** Whether its text is its value, with no style to undo. Most are, and they take a short way. */
+  private readonly isPlain: boolean
 
   constructor(compiler: Compiler, given: JsonObject, pointer: string, options: ValueOptions) {
     const place = String(given.in)
@@ -62,18 +64,28 @@ export class Parameter {
     const explode = (given.explode ?? (style === 'form' || style === 'cookie')) === true
     const shape = media ? compiler.shapes.of([]) : this.check.shape
     this.styled = { name: this.name, style, explode, shape }
+    const isScalar = !media && !shape.is('array') && !shape.is('object')
+    this.isPlain = isScalar && !this.allowsEmpty && (style === 'simple' || style === 'form')
   }
 
   /** Reads a path parameter or a header. */
   fromText(given: unknown): Outcome | undefined {
     if (given === undefined) return undefined
     const { check, styled, at } = this
+    if (this.isPlain && typeof given === 'string') return check.plain(given, at)
     // A wildcard on Express 5 is a list of segments, and Set-Cookie a list of lines.
     const isJoined = Array.isArray(given) && !check.shape.is('array')
     const value = isJoined ? given.join(this.part === 'params' ? '/' : ', ') : given
     if (typeof value !== 'string') return check.text(() => value, at)
     if (isJsonType(this.mediaType)) return check.json(parseJson(value), at)
     return check.text((eager) => readText(value, styled, this.part === 'headers', eager), at)
+  }
+
+  /** Gives the text of a plain parameter that is given once, which needs no more reading. */
+  plainTextIn(pairs: Pairs): string | undefined {
+    const raws =
+      this.isPlain && pairs.bracketed.length === 0 ? pairs.values.get(this.name) : undefined
+    return raws?.length === 1 ? pairs.decode(raws[0] ?? '') : undefined
   }
 
   /** Lists the names in a query or a Cookie header that this parameter is read from. */

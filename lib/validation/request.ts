@@ -1,6 +1,7 @@
 import type { ValidationError } from '../../types/validation'
 import { warn } from '../errors'
 import { asArray, getOwn, type JsonObject } from '../schema/json'
+import { peek } from '../peek'
 import { checkBody, compileContent, MEDIA_TYPE, type Media } from './body'
 import type { Compiler } from './compiler'
 import { defaultOf } from './defaults'
@@ -60,24 +61,28 @@ export class RequestCheck {
 
   /** Gives why a request is refused, if it is. Throws if its body cannot be checked. */
   run(req: Incoming, params: unknown = req.params): Refusal | undefined {
-    const queryString = this.readsQuery ? queryStringOf(req.url ?? '') : ''
+    const queryString = this.readsQuery ? queryStringOf(peek(req, 'url') ?? '') : ''
     const query = this.readsQuery ? parseQuery(queryString) : undefined
     if (this.readsQuery && !query) return { status: 400, errors: [tooMany()] }
 
     const { allErrors } = this.compiler
+    const headers = peek(req, 'headers')
     const errors: ValidationError[] = []
     const readings: Reading[] = []
     let cookies: Pairs | undefined
     for (const parameter of this.parameters) {
       const { name, part } = parameter
-      const pairs = part === 'cookies' ? (cookies ??= parseCookies(req.headers.cookie)) : query
+      const pairs = part === 'cookies' ? (cookies ??= parseCookies(headers.cookie)) : query
       let outcome: Outcome | undefined
       let names: string[] | undefined
-      if (part === 'headers') outcome = parameter.fromText(getOwn(req.headers, name))
+      if (part === 'headers') outcome = parameter.fromText(getOwn(headers, name))
       else if (part === 'params') outcome = parameter.fromText(getOwn(params, name))
       else if (parameter.isWholeQuery) outcome = parameter.fromWholeQuery(queryString)
-      else if (pairs)
-        outcome = parameter.fromPairs(pairs, (names = parameter.namesIn(pairs, this.isClaimed)))
+      else if (pairs) {
+        const text = parameter.plainTextIn(pairs)
+        if (text === undefined) names = parameter.namesIn(pairs, this.isClaimed)
+        outcome = names ? parameter.fromPairs(pairs, names) : parameter.fromText(text)
+      }
 
       if (outcome?.errors) errors.push(...outcome.errors)
       else if (!outcome && parameter.required) errors.push(missing(`/${part}`, name))

@@ -47,6 +47,11 @@ export class ValueCheck {
     return second.errors ? better(second, again(true)) : second
   }
 
+  plain(text: string, at: string): Outcome {
+    const first = this.attempt(text, false, at)
+    return first.errors ? better(first, this.attempt(text, true, at)) : first
+  }
+
   /** `read` is asked again, with `eager`, if the plainest reading is not valid. */
   text(read: (eager: boolean) => unknown, at: string): Outcome {
     const first = this.attempt(read(false), false, at)

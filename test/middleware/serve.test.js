@@ -69,6 +69,17 @@ describe('openapi()', () => {
       .expect(200, /"\/new"/)
   })
 
+  it('compresses a large document for a client that takes it', async () => {
+    const oapi = openapi({ info: { description: 'long '.repeat(500) } })
+    await withServer(express().use(oapi), async (send) => {
+      const get = (encoding) =>
+        send('GET /openapi.json', { headers: { 'accept-encoding': encoding } })
+      const [packed, plain] = [await get('br, gzip;q=0.5'), await get('gzip;q=0')]
+      assert.deepEqual([plain.json, packed.headers.vary], [oapi.document, 'Accept-Encoding'])
+      assert.deepEqual(require('node:zlib').gunzipSync(packed.bytes), plain.bytes)
+    })
+  })
+
   it('serves no UI unless asked', () =>
     request(express().use(openapi())).get('/openapi').expect(404))
 

@@ -9,7 +9,8 @@ const MAY_IMPORT = {
   schema: [],
   document: ['routes', 'schema'],
   validation: ['schema'],
-  middleware: ['routes', 'schema', 'document', 'validation'],
+  typescript: ['routes', 'schema'],
+  middleware: ['routes', 'schema', 'document', 'validation', 'typescript'],
 }
 const FOLDERS = [...Object.keys(MAY_IMPORT), 'cli', 'entries']
 

@@ -48,6 +48,11 @@ export interface Options extends ValidationOptions {
   basePath?: string
   /** Handlers by scheme name. Without this option, `security` only documents. */
   security?: Record<string, SecurityHandler>
+  /**
+   * Reads the handlers' TypeScript types: with the compiler, or from the manifest that
+   * `routebook types` wrote, given as a path or as its content. Off by default.
+   */
+  types?: boolean | { tsconfig?: string; manifest?: string | object }
 }
 
 /** Reads, refers to or defines the components of one section. */
@@ -74,11 +79,13 @@ export interface OpenApi<Coerce = undefined> extends Middleware {
 
   /** Documents the route that it stands on, or the routes behind it in `use()`. */
   path(operation?: Operation): Middleware
-  /** Documents like `path()`, and refuses requests that do not match. */
+  /** Documents like `path()`, and refuses requests that do not match. Given nothing, it enforces the handler's types. */
   validPath<const Op extends Operation, const Own extends ValidationOptions = object>(
     operation?: Op,
     options?: Own,
   ): NoInfer<Middleware<TypedRequest<Op, CoerceOf<Own, Coerce>>>>
+  /** Gives the reference to an exported type: `User`, or `models/user#User`. Needs `types`. */
+  schemaOf(name: string): Reference
   /** Keeps a route, or a mounted router, out of the document. */
   hide(): Middleware
   /** Serves Swagger UI, with any of its own settings. */

@@ -4,6 +4,7 @@ import { fullVersion } from '../schema/version'
 export interface EntryFlags {
   timeout: number
   tsconfig?: string
+  types?: boolean
 }
 
 /** Gives a command the argument, the flags and the help of one that runs an app. */

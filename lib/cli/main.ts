@@ -4,6 +4,7 @@ import { RoutebookError } from '../errors'
 import { tell } from './output'
 import { addRoutes } from './routes'
 import { addSpec } from './spec'
+import { addTypes } from './types'
 
 const { version } = require('routebook/package.json') as { version: string }
 
@@ -15,7 +16,7 @@ const program = new Command('routebook')
   .showHelpAfterError('Add --help to see how it is used.')
   .addHelpText('after', '\nExample:\n  routebook spec src/app.ts -o openapi.yaml')
 
-for (const add of [addRoutes, addSpec]) add(program)
+for (const add of [addRoutes, addSpec, addTypes]) add(program)
 
 // `routebook routes app.js | head` closes the pipe early, and that is no fault.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

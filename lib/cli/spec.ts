@@ -2,6 +2,7 @@ import type { Command } from 'commander'
 import { runApp } from './app/run'
 import { assertCheckable, deliver, type DeliveryFlags } from './deliver'
 import { openapiVersion, withEntry, type EntryFlags } from './flags'
+import { tell } from './output'
 
 interface Flags extends EntryFlags, DeliveryFlags {
   openapiVersion?: string
@@ -15,12 +16,15 @@ export function addSpec(program: Command): void {
     .option('--check', 'write nothing, and exit 1 with the difference if the file is stale')
     .addOption(openapiVersion())
     .option('--route <route>', 'of several openapi() instances, the one that serves this route')
+    .option('--types', "read the handlers' types (the default for a TypeScript entry)")
+    .option('--no-types', "do not read the handlers' types")
     .action(async (entry: string, flags: Flags) => {
       assertCheckable(flags)
-      const { document } = await runApp(entry, flags, 'spec', {
+      const { document, summary } = await runApp(entry, flags, 'spec', {
+        ...flags,
         version: flags.openapiVersion,
-        route: flags.route,
       })
       deliver(document, flags)
+      for (const line of summary) tell(line)
     })
 }

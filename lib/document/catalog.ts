@@ -2,6 +2,7 @@ import { describeValue, RoutebookError } from '../errors'
 import { asObject, getOwn, isObject, mapValues, objectAt, setOwn } from '../schema/json'
 import type { JsonObject } from '../schema/json'
 import { fullVersion, minorOf, type Minor } from '../schema/version'
+import type { Origin } from '../schema/workspace'
 
 /** What one `openapi()` instance was told: its base document and its components. */
 export class Catalog {
@@ -9,6 +10,8 @@ export class Catalog {
   components: JsonObject = {}
   version = ''
   minor: Minor = '3.1'
+  /** The components of the handlers' types, which `schemaOf()` refers to. */
+  fallback: Origin | undefined
   /** Goes up with each change. */
   revision = 0
 
@@ -42,6 +45,11 @@ export class Catalog {
     )
     this.version = version
     this.minor = minorOf(version)
+    this.revision++
+  }
+
+  fallBackOn(origin: Origin): void {
+    this.fallback = origin
     this.revision++
   }
 

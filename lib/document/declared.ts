@@ -37,11 +37,13 @@ export class Declarations {
     route: RouteEntry | undefined,
     method: string,
     whole: boolean,
+    typed?: Contribution,
   ): JsonObject {
     const others = route ? annotationsOn(route).filter((each) => each !== own) : []
     const declared = [
       ...others.map((each) => (each.enforced ? securityOf(this.take(each)) : this.take(each))),
       ...(route ? this.baseOperations(route, method) : []),
+      ...(typed ? [this.take(typed)] : []),
       securityOf(this.document),
     ]
     return mergeOperations(

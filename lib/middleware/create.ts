@@ -4,15 +4,16 @@ import { mark } from '../document/marks'
 import { describeValue, RoutebookError } from '../errors'
 import { lazy } from '../lazy'
 import { registry } from '../routes/registry'
+import { scopeOf } from '../routes/scope'
 import { isObject, type JsonObject } from '../schema/json'
 import { peek } from '../peek'
 import { componentMethods } from './components'
 import type { Guard } from './guard'
 import {
-  FOR_CLI,
   homeOf,
+  INSTANCE,
+  loadSources,
   minimumDocument,
-  type CliAccess,
   type Flavour,
   type Instance,
 } from './instance'
@@ -23,6 +24,7 @@ export const DEFAULT_PREFIX = '/openapi'
 const serving = lazy(() => require('./serve') as typeof import('./serve'))
 const documents = lazy(() => require('./live-document') as typeof import('./live-document'))
 const guarding = lazy(() => require('./guard') as typeof import('./guard'))
+const typing = lazy(() => require('./types-source') as typeof import('./types-source'))
 const ui = lazy(() => require('./ui') as typeof import('./ui'))
 
 export function createOpenApi(flavour: Flavour, args: unknown[]): object {
@@ -46,7 +48,7 @@ export function createOpenApi(flavour: Flavour, args: unknown[]): object {
     prefix,
     options,
     catalog,
-    sources: [],
+    types: options.types ? new (typing().TypesSource)(options.types, catalog) : undefined,
     middleware: mark(openapi, { type: 'instance' }),
     seenScope: undefined,
   }
@@ -98,20 +100,32 @@ export function createOpenApi(flavour: Flavour, args: unknown[]): object {
     async ready(): Promise<void> {
       // Routes that are added later in the same tick count too.
       await Promise.resolve()
-      if (guards.length > 0)
-        guarding().compileAll(
-          instance,
-          guards.map((guard) => guard()),
-        )
+      const all = guards.map((guard) => guard())
+      if (instance.types)
+        instance.seenScope ??= all.map(({ handler }) => scopeOf(handler)).find(Boolean)
+      await loadSources(instance)
+      instance.types?.assertLoaded()
+      if (all.length > 0) guarding().compileAll(instance, all)
     },
 
     generateDocument: (document: unknown = {}, root?: unknown, basePath?: string): JsonObject =>
       documents().generateDocument(instance, document, root, basePath),
 
-    [FOR_CLI]: {
-      home: () => homeOf(instance),
-      write: (scope, version) => documents().writeDocument(instance, scope, version),
-    } satisfies CliAccess,
+    schemaOf(name: unknown): { $ref: string } {
+      if (typeof name !== 'string' || !/^(?:.+#)?[\w$]+$/.test(name)) {
+        throw new RoutebookError(
+          'ROUTEBOOK_BAD_ARGUMENT',
+          `schemaOf() got ${describeValue(name)}. Pass the name of an exported type.`,
+        )
+      }
+      if (!instance.types) {
+        throw new RoutebookError(
+          'ROUTEBOOK_TYPES_OFF',
+          `schemaOf('${name}') needs the option "types": openapi(document, { types: true }).`,
+        )
+      }
+      return { $ref: `#/components/schemas/${instance.types.export(name)}` }
+    },
   })
 
   Object.defineProperty(openapi, 'document', {
@@ -121,6 +135,13 @@ export function createOpenApi(flavour: Flavour, args: unknown[]): object {
       catalog.replace(document)
     },
   })
+  Object.defineProperty(openapi, INSTANCE, { value: instance })
+  // The compiler starts once the app is built, so that it is mostly done before anything needs it.
+  if (instance.types?.usesCompiler && !registry.command) {
+    setImmediate(
+      () => void (homeOf(instance) && instance.types?.load(homeOf(instance), false)),
+    ).unref()
+  }
   registry.observer?.(openapi)
   return openapi
 }

@@ -5,23 +5,22 @@ import type { Annotation } from '../document/marks'
 import { ALL } from '../document/slots'
 import { annotationsOn } from '../document/sources'
 import { messageOf, RoutebookError } from '../errors'
-import type { Handler, Request, Router } from '../routes/internals'
+import type { Handler, Request } from '../routes/internals'
 import { comingRoute, entryFor, paramsSoFar, runningRoute } from '../routes/place'
 import { scopeOf, scopeOfRequest } from '../routes/scope'
-import { sourceOf } from '../routes/source'
-import { pathOf, type Step } from '../routes/steps'
+import type { Step } from '../routes/steps'
 import { routeTable, type RouteEntry } from '../routes/walk'
-import { SchemaFault } from '../validation/schema-fault'
 import { peek } from '../peek'
 import { guardResponse } from './guard-response'
-import { homeOf, type Instance } from './instance'
-import { plannerOf, type Plan } from './plan'
+import { homeOf, loadSources, type Instance } from './instance'
+import { makePlan } from './make-plan'
+import type { Plan } from './plan'
 
 type Next = (error?: unknown) => void
 
 /** One `validPath()` middleware. It compiles a plan for each route that it meets. */
 export class Guard {
-  private readonly options: ValidationOptions
+  readonly options: ValidationOptions
   private revision = -1
   /** By route and method. A plan that cannot be made is kept as its error. */
   private plans = new WeakMap<object, Map<string, Plan | RoutebookError>>()
@@ -30,11 +29,10 @@ export class Guard {
   private last: { step: Step | undefined; method: string; plan: Plan | RoutebookError } | undefined
 
   constructor(
-    private readonly instance: Instance,
+    readonly instance: Instance,
     readonly handler: Handler,
     readonly annotation: Annotation,
     own: ValidationOptions,
-    /** Whether it was given no operation, and enforces only what is declared elsewhere. */
     readonly isBare: boolean,
   ) {
     const { options } = instance
@@ -54,6 +52,13 @@ export class Guard {
       last?.method !== method ||
       this.revision !== this.instance.catalog.revision
     ) {
+      const { instance } = this
+      if (instance.types) instance.seenScope ??= scopeOfRequest(req)
+      const loading = loadSources(instance)
+      if (loading) {
+        loading.then(() => this.handle(req, res, next)).catch(next)
+        return
+      }
       last = { step: running, method, plan: this.planFor(step, method, !!running, req) }
       this.last = last
     }
@@ -121,69 +126,10 @@ export class Guard {
       const scope =
         homeOf(this.instance) ?? (from && !isEntry ? scopeOfRequest(from) : scopeOf(this.handler))
       const route = isEntry ? from : step && entryFor(scope, step, method)
-      byMethod.set(key, (plan = this.makePlan(route, method, isOnRoute, scope)))
+      byMethod.set(key, (plan = makePlan(this, { route, method, isOnRoute, scope })))
     }
     return plan
   }
-
-  private makePlan(
-    route: RouteEntry | undefined,
-    method: string,
-    isOnRoute: boolean,
-    scope: Router | undefined,
-  ): Plan | RoutebookError {
-    const { instance, annotation, isBare } = this
-    const documented =
-      route && route.method !== '*' ? route.method : method === 'HEAD' ? 'GET' : method
-    try {
-      const planner = plannerOf(instance)
-      const operation = planner.declarations.operationFor(
-        annotation,
-        route,
-        documented,
-        isOnRoute || isBare,
-      )
-      const plan = planner.plan(operation, this.options)
-      if (route && isOnRoute) this.assertNoStrays(route, scope)
-      const { request, security, response } = plan
-      const isIdle =
-        request.parameters.length === 0 &&
-        !request.content &&
-        !security &&
-        !(response && operation.responses)
-      if (!isIdle || !isBare || !isOnRoute || instance.flavour.isCompat) return plan
-      return new RoutebookError(
-        'ROUTEBOOK_NOTHING_TO_ENFORCE',
-        `validPath() on ${nameOf(route, documented)} has nothing to enforce. Give it an operation, ` +
-          'or turn on the option "types" and declare the types of the handler\'s request.',
-      )
-    } catch (error) {
-      if (error instanceof RoutebookError) return error
-      const place = error instanceof SchemaFault ? ` at ${error.pointer}` : ''
-      return new RoutebookError(
-        'ROUTEBOOK_BAD_SCHEMA',
-        `validPath() on ${nameOf(route, documented)} cannot compile its operation${place}: ` +
-          `${messageOf(error)}. Its requests are refused until that is mended.`,
-      )
-    }
-  }
-
-  /** A path parameter that the route does not have is a typing mistake, and would go unchecked. */
-  private assertNoStrays(route: RouteEntry, scope: Router | undefined): void {
-    const { declarations } = plannerOf(this.instance)
-    if (declarations.strayParameters(this.annotation, [route]).length === 0) return
-    const routes = routeTable(scope ?? route.step.record.router).routes
-    const sharing = routes.filter((each) => annotationsOn(each).includes(this.annotation))
-    const [stray] = declarations.strayParameters(this.annotation, [route, ...sharing])
-    if (stray !== undefined)
-      throw new SchemaFault('/parameters', `the route has no path parameter "${stray}"`)
-  }
-}
-
-function nameOf(route: RouteEntry | undefined, method: string): string {
-  if (!route) return 'a route that is not known'
-  const source = sourceOf(route.call)
-  return `${method} ${pathOf(route.step)}${source ? ` (${source.file}:${source.line})` : ''}`
 }
 
 /** Compiles every plan that a request could need, and throws what stands in the way. */

@@ -5,6 +5,7 @@ import type { TemplateOptions } from '../document/templates'
 import type { Handler, Router } from '../routes/internals'
 import { scopeOf } from '../routes/scope'
 import type { JsonObject } from '../schema/json'
+import type { TypesSource } from './types-source'
 
 /** What differs between `routebook` and `routebook/compat`. */
 export interface Flavour {
@@ -20,18 +21,29 @@ export interface Instance {
   prefix: string
   options: Options
   catalog: Catalog
-  sources: OperationSource[]
+  types: TypesSource | undefined
   middleware: Handler
   /** The scope of the last request served, for a middleware that is called from inside another. */
   seenScope: Router | undefined
 }
 
-/** Under this key an instance, of any copy of routebook, gives the CLI what it needs. */
-export const FOR_CLI = Symbol.for('routebook.cli.v1')
+/** Under this key a middleware gives its instance to other parts of routebook. */
+export const INSTANCE = Symbol.for('routebook.instance.v1')
 
-export interface CliAccess {
-  home(): Router | undefined
-  write(scope: Router | undefined, version: string | undefined): JsonObject
+export function instanceOf(middleware: unknown): Instance | undefined {
+  return typeof middleware === 'function'
+    ? (Reflect.get(middleware, INSTANCE) as Instance | undefined)
+    : undefined
+}
+
+/** Gives the sources that are weaker than annotations and the base document, strongest first. */
+export function sourcesOf({ types }: Instance): OperationSource[] {
+  return types ? [types] : []
+}
+
+/** Brings an instance's sources up to date. Gives a promise, which never rejects, if that takes time. */
+export function loadSources(instance: Instance): Promise<void> | undefined {
+  return instance.types?.load(homeOf(instance))
 }
 
 export function minimumDocument({ version }: Flavour): JsonObject {
@@ -40,7 +52,7 @@ export function minimumDocument({ version }: Flavour): JsonObject {
 
 /** Gives the router whose routes an instance documents, once it is mounted. */
 export function homeOf(instance: Instance): Router | undefined {
-  return instance.seenScope ?? scopeOf(instance.middleware)
+  return scopeOf(instance.middleware) ?? instance.seenScope
 }
 
 export function templateOptions({ options, flavour }: Instance): TemplateOptions {

@@ -9,7 +9,7 @@ import { knownRoutes, routeTable, type RouteTable } from '../routes/walk'
 import { checkDocument } from '../schema/check-document'
 import type { JsonObject } from '../schema/json'
 import { toYaml } from '../schema/serialise'
-import { minimumDocument, templateOptions, type Instance } from './instance'
+import { homeOf, minimumDocument, sourcesOf, templateOptions, type Instance } from './instance'
 import { JSON_TYPE, toResource, type Resource } from './resource'
 
 /** The document as it stands between two changes, and each form that it is served in. */
@@ -35,6 +35,8 @@ const editions = new WeakMap<Instance, WeakMap<object, Kept>>()
 
 /** Gives an instance's current document of a scope, building it only if something has changed. */
 export function editionOf(instance: Instance, scope: Router | undefined): Edition {
+  // A manifest loads at once, and the compiler catches up in the background.
+  void instance.types?.load(homeOf(instance), false)
   let byScope = editions.get(instance)
   if (!byScope) editions.set(instance, (byScope = new WeakMap()))
   const table = scope && routeTable(scope)
@@ -44,7 +46,7 @@ export function editionOf(instance: Instance, scope: Router | undefined): Editio
   if (kept && isCurrent && kept.builtAt === kept.revision()) return kept.edition
 
   const origins = table?.routes.flatMap((route) => annotationsOn(route).map(({ origin }) => origin))
-  const inputs = [...new Set([instance.catalog, ...instance.sources, ...(origins ?? [])])]
+  const inputs = [...new Set([instance.catalog, ...sourcesOf(instance), ...(origins ?? [])])]
   const revision = (): number => inputs.reduce((sum, input) => sum + input.revision, 0)
   const edition = toEdition(writeDocument(instance, scope))
   byScope.set(scope ?? instance, { edition, table, revision, builtAt: revision(), mountPath })
@@ -91,6 +93,7 @@ export function generateDocument(
   basePath?: string,
 ): JsonObject {
   const catalog = new Catalog(base, minimumDocument(instance.flavour))
+  catalog.fallback = instance.catalog.fallback
   const scope = root === undefined || root === null ? undefined : asRoot(root, 'generateDocument()')
   return JSON.parse(JSON.stringify(build(instance, catalog, scope, { basePath }))) as JsonObject
 }
@@ -101,11 +104,11 @@ function build(
   root: Router | App | undefined,
   overrides: { version?: string; basePath?: string },
 ): JsonObject {
-  const { options, flavour, sources } = instance
+  const { options, flavour } = instance
   return buildDocument(catalog, root ? knownRoutes(routeTable(root)) : [], {
     ...templateOptions(instance),
     include: options.include ?? flavour.include,
-    sources,
+    sources: sourcesOf(instance),
     ...overrides,
   })
 }

@@ -38,6 +38,19 @@ const FOR_INSTANCES: Record<keyof Options, Rule> = {
     "true, 'swagger-ui' or an array that holds it",
     (value) => typeof value === 'boolean' || [value].flat().includes('swagger-ui'),
   ],
+  types: [
+    'true, { tsconfig } or { manifest }',
+    (value) =>
+      typeof value === 'boolean' ||
+      (isObject(value) &&
+        Object.entries(value).every(
+          ([key, each]) =>
+            /^(?:tsconfig|manifest)$/.test(key) &&
+            (each === undefined ||
+              typeof each === 'string' ||
+              (key === 'manifest' && isObject(each))),
+        )),
+  ],
   uiFolder: TEXT,
   basePath: TEXT,
   security: [
@@ -73,7 +86,7 @@ function check(
       ? `The option "${name}" of ${taker} is ${describeValue(value)}. It must be ${rule[0]}.`
       : `${taker} has no option "${name}". It has ${Object.keys(rules).sort().join(', ')}.`
     // The predecessor passed over what it did not know, and an app that ran on it must still start.
-    const isNew = name === 'security' || name === 'validateResponses' || name === 'include'
+    const isNew = ['security', 'validateResponses', 'include', 'types', 'traffic'].includes(name)
     if (!flavour.isCompat || isNew) throw new RoutebookError('ROUTEBOOK_BAD_OPTION', message)
     warn('ROUTEBOOK_BAD_OPTION', message)
     return undefined

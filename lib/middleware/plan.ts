@@ -32,12 +32,17 @@ export class Planner {
     this.revision = instance.catalog.revision
   }
 
-  plan(operation: JsonObject, options: ValidationOptions): Plan {
+  /** `isTyped` says that a handler declares what text becomes, and so must get it converted. */
+  plan(operation: JsonObject, options: ValidationOptions, isTyped: boolean): Plan {
     const {
       flavour,
       options: { security: handlers },
     } = this.instance
-    const values = { coerce: options.coerce, convertJson: flavour.isCompat }
+    const values = {
+      coerce: isTyped || options.coerce,
+      noDefaults: options.coerce !== true,
+      convertJson: flavour.isCompat,
+    }
     const request = new RequestCheck(this.compiler('request', options), operation, values)
     return {
       operation,

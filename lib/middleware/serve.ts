@@ -5,7 +5,7 @@ import { pathnameOf } from '../routes/journey'
 import { labelOwnRoute } from '../routes/label'
 import { scopeOfRequest } from '../routes/scope'
 import { getOwn } from '../schema/json'
-import { homeOf, type Instance } from './instance'
+import { homeOf, loadSources, type Instance } from './instance'
 import { editionOf, type Edition } from './live-document'
 import { JSON_TYPE, send, toResource, type Resource } from './resource'
 import { isUiFile, serveUi } from './ui'
@@ -41,7 +41,9 @@ export function serve(
           .catch(next)
       else send(req, res, resource)
     }
-    answer()
+    const loading = loadSources(instance)
+    if (loading) loading.then(answer).catch(next)
+    else answer()
     return
   }
 

@@ -12,7 +12,9 @@ const EXPRESS_4_TOKEN = /\\.|(\/?\.?):(\w+)(\(.*?\))?(\*)?(\?)?|[.*]|\/\(/g
 /** Reads an Express 4 path, which is a RegExp source with parameters in it. */
 export function parseExpress4Path(path: string): ParsedPattern {
   const names = new Map<string, string>()
-  const translate = (...[token = '', lead = '', name, group, star, optional = '']: Captures) => {
+  const translate = (
+    ...[token = '', lead = '', name, group, star, optional = '']: Captures
+  ): string => {
     if (!name) return { '.': '\\.', '*': '(.*)', '/(': '/(?:' }[token] ?? token
     // A parameter's name need not be a legal or a unique name for a group.
     const alias = `$${names.size}`

@@ -37,7 +37,9 @@ function namesOf({ keys = [] }: Layer): string {
 }
 
 function readPath(source: string, names: string[]): string {
-  const read = (...[, lead = '', group, optional = '', star, char]: (string | undefined)[]) => {
+  const read = (
+    ...[, lead = '', group, optional = '', star, char]: (string | undefined)[]
+  ): string => {
     if (!group) return star ? '*' : (char ?? '')
     const leader = (lead.includes('/') ? '/' : '') + (lead.includes('.') ? '.' : '')
     const constraint = ANY_TEXT.test(group) ? '' : group.replaceAll('\\/', '/')

@@ -49,6 +49,8 @@ interface Registry {
   call: Call | undefined
   /** Told of each router that gains a layer and each `openapi()` instance. Set by the CLI. */
   observer: ((made: object) => void) | undefined
+  /** The command of the CLI that is running the app, if one is. */
+  command: string | undefined
 }
 
 // Every copy of routebook in a process shares this, so its fields may be added to but not changed.
@@ -66,6 +68,7 @@ export const registry: Registry = ((globalThis as { [KEY]?: Registry })[KEY] ??=
   marks: new WeakMap(),
   call: undefined,
   observer: undefined,
+  command: undefined,
 })
 
 /** Records a layer of a router. */

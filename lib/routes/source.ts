@@ -28,15 +28,28 @@ export function sourceOf(call: Call | undefined): SourceLocation | undefined {
   return inPackage
 }
 
+/** Gives the app's own frames of a call, and whether the first of them called Express itself. */
+export function ownFramesOf(call: Call): { frames: SourceLocation[]; isDirect: boolean } {
+  const places = [...placesOf(call)].filter(({ file }) => !FRAMEWORK.test(file))
+  const frames = places.filter(({ file }) => !PACKAGE.test(file))
+  return { frames, isDirect: frames[0] === places[0] }
+}
+
+/** Gives where a position in a running script is in its source. */
+export function originalPlace(url: string, line: number, column: number): SourceLocation {
+  const place = { file: url.startsWith('file:') ? fileURLToPath(url) : url, line, column }
+  return mapped(url, place) ?? place
+}
+
 /** Gives the frames of a call, innermost first, through source maps where there are any. */
-export function* placesOf(call: Call | undefined): Generator<SourceLocation> {
+function* placesOf(call: Call | undefined): Generator<SourceLocation> {
   for (const frame of call?.frames ?? []) {
     const name = frame.getFileName()
     if (!name) continue
     const file = name.startsWith('file:') ? fileURLToPath(name) : name
     if (!isAbsolute(file) || isOwn(file)) continue
     const place = { file, line: frame.getLineNumber() ?? 1, column: frame.getColumnNumber() ?? 1 }
-    yield FRAMEWORK.test(file) ? place : (mapped(name, place) ?? formatted(frame, place) ?? place)
+    yield PACKAGE.test(file) ? place : (mapped(name, place) ?? formatted(frame, place) ?? place)
   }
 }
 
@@ -84,7 +97,9 @@ function loadMap(name: string, file: string): FileMap | undefined {
 function formatted(frame: NodeJS.CallSite, { file }: SourceLocation): SourceLocation | undefined {
   if (!/\.[cm]?tsx?$/.test(file)) return undefined
   try {
-    const text: unknown = Error.prepareStackTrace?.(new Error(), [frame])
+    const text: unknown = (Error as Partial<ErrorConstructor>).prepareStackTrace?.(new Error(), [
+      frame,
+    ])
     const match = typeof text === 'string' ? /:(\d+):(\d+)\)?\s*$/.exec(text) : null
     return match ? { file, line: Number(match[1]), column: Number(match[2]) } : undefined
   } catch {

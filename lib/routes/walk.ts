@@ -118,6 +118,27 @@ function entriesOf(route: Route, step: Step, middleware: Step[]): RouteEntry[] {
   })
 }
 
+/** Gives the calls that added a route's leading handlers, or none if one of them was not seen. */
+export function callsOf({
+  method,
+  step,
+  leading,
+}: RouteEntry): { call: Call; verb: string; handlers: Handler[] }[] {
+  const calls = new Map<Call, { call: Call; verb: string; handlers: Handler[] }>()
+  const stack = step.record.layer.route?.stack ?? []
+  const key =
+    method !== '*' ? method.toLowerCase() : stack.some((layer) => !layer.method) ? undefined : 'get'
+  for (const layer of stack
+    .filter((each) => !each.method || each.method === key)
+    .slice(0, leading.length)) {
+    const { call, handler } = registry.handlers.get(layer) ?? {}
+    if (!call || !handler) return []
+    const verb = method === '*' ? 'all' : (layer.method ?? 'all')
+    calls.set(call, { call, verb, handlers: [...(calls.get(call)?.handlers ?? []), handler] })
+  }
+  return [...calls.values()]
+}
+
 /** Gives the routes whose full path is known, and warns if there are others. */
 export function knownRoutes({ routes }: RouteTable): RouteEntry[] {
   const known = routes.filter(({ step }) => step.known)

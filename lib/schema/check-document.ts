@@ -26,7 +26,7 @@ export async function checkDocument(document: JsonObject): Promise<Problem[]> {
   const problems = (telling.length > 0 ? telling : errors).map((error) => {
     const { additionalProperty, unevaluatedProperty, allowedValues } = asObject(error.params)
     const detail = [additionalProperty ?? unevaluatedProperty ?? asArray(allowedValues)].flat()
-    const message = [error.message, detail.join(', ')].filter(Boolean).join(': ')
+    const message = [error.message, detail.map(String).join(', ')].filter(Boolean).join(': ')
     return { path: error.instancePath, message }
   })
   return [...new Map(problems.map((each) => [JSON.stringify(each), each])).values(), ...broken]

@@ -12,6 +12,8 @@ import { COMPONENT_KINDS, mapChildren, mapOwnRefs, mapTree, refsIn, type Kind } 
 export interface Origin {
   minor: Minor
   components: JsonObject
+  /** Where to look for a component that is not among those. */
+  fallback?: Origin | undefined
 }
 
 interface Place {
@@ -113,7 +115,11 @@ export class Workspace {
     const body = relinked(without(schema, '$schema', '$id', ...DEFINITIONS))
     const own = { ...mapValues(definitions, relinked), [topKey]: body }
     const schemas = { ...asObject(outer?.components.schemas), ...own }
-    const origin: Origin = { minor, components: { ...outer?.components, schemas } }
+    const origin: Origin = {
+      minor,
+      components: { ...outer?.components, schemas },
+      fallback: outer?.fallback,
+    }
     const topRef = toRef('components', 'schemas', topKey)
     if (place.name !== undefined) this.namesOf(origin).set(topRef, place.name)
     else if (Object.values(own).some((each) => refsIn(each, 'schema').includes(topRef))) {
@@ -127,7 +133,9 @@ export class Workspace {
     const [root, type, name, ...rest] = keysOfRef(ref) ?? []
     if (root !== 'components' || type === undefined || name === undefined) return ref
     // An origin may leave a component for the instance that serves the document to define.
-    if (componentOf(origin, type, name) === undefined) return ref
+    if (componentOf(origin, type, name) === undefined) {
+      return origin.fallback ? this.link(ref, origin.fallback) : ref
+    }
 
     let taken = this.namesOf(origin).get(toRef(root, type, name))
     // Libraries number the definitions that their user did not name.

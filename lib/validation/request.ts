@@ -29,6 +29,7 @@ export class RequestCheck {
   readonly content: Map<string, Media> | undefined
   readonly needsBody: boolean = false
   private readonly coerces: boolean
+  private readonly fillsDefaults: boolean
   private readonly readsQuery: boolean
   private readonly isClaimed: (name: string) => boolean
 
@@ -41,7 +42,7 @@ export class RequestCheck {
     if (operation.parameters !== undefined && !Array.isArray(operation.parameters)) {
       throw new SchemaFault('/parameters', 'it must be an array')
     }
-    const forParameters = { coerce: options.coerce }
+    const forParameters = { ...options, convertJson: false }
     this.parameters = asArray(operation.parameters)
       .map((each, index) => compiler.open(each, `/parameters/${index}`))
       .map(([given, pointer]) => new Parameter(compiler, given, pointer, forParameters))
@@ -54,6 +55,7 @@ export class RequestCheck {
       this.needsBody = body.required === true
     }
     this.coerces = options.coerce === true
+    this.fillsDefaults = !options.noDefaults
     this.readsQuery = this.parameters.some(({ part }) => part === 'query')
     const names = new Set(this.parameters.map(({ name }) => name))
     this.isClaimed = (name) => names.has(name)
@@ -87,7 +89,8 @@ export class RequestCheck {
       if (outcome?.errors) errors.push(...outcome.errors)
       else if (!outcome && parameter.required) errors.push(missing(`/${part}`, name))
       else if (this.coerces) {
-        const value = outcome ? outcome.value : defaultOf(parameter.check.shape)
+        const value =
+          outcome || !this.fillsDefaults ? outcome?.value : defaultOf(parameter.check.shape)
         readings.push({ parameter, value, names })
       }
       if (errors.length > 0 && !allErrors) return refuse(errors)

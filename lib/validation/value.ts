@@ -8,6 +8,8 @@ import type { Shape } from './shape'
 
 export interface ValueOptions {
   coerce?: boolean | undefined
+  /** Hands on converted values under `coerce`, but no defaults. */
+  noDefaults?: boolean | undefined
   /** Converts a JSON body that fails as it stands. */
   convertJson?: boolean
 }
@@ -32,7 +34,7 @@ export class ValueCheck {
   ) {
     this.check = compiler.compile(schema, pointer)
     this.shape = compiler.shapes.of([schema])
-    this.fillsDefaults = options.coerce === true && hasDefaults(this.shape)
+    this.fillsDefaults = options.coerce === true && !options.noDefaults && hasDefaults(this.shape)
     this.copies = compiler.modifies && options.coerce !== true
   }
 

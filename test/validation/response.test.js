@@ -113,9 +113,10 @@ for (const kit of majors) {
       assert.equal((await run('reject', (res) => res.json(good), 'HEAD /')).status, 200))
 
     it('drops a half-written body when an error takes over', async () => {
-      const { status, text } = await run('reject', (res, next) =>
-        next(void res.type('json').write('{"half"') ?? { status: 502 }),
-      )
+      const { status, text } = await run('reject', (res, next) => [
+        res.type('json').write('{"half"'),
+        next({ status: 502 }),
+      ])
       assert.deepEqual([status, text], [502, '{}'])
     })
 

@@ -4,6 +4,7 @@ import { relative } from 'node:path'
 import { isMainThread } from 'node:worker_threads'
 import { messageOf, RoutebookError } from '../../errors'
 import { install } from '../../routes/install'
+import { registry } from '../../routes/registry'
 import { tell } from '../output'
 import { findApp } from './find'
 import { JOB, type Job, type Report } from './job'
@@ -13,7 +14,7 @@ const given = isMainThread ? process.env[JOB] : undefined
 Reflect.deleteProperty(process.env, JOB)
 if (given) run(JSON.parse(given) as Job)
 
-function run({ entry, task, input, reportFile }: Job): void {
+function run({ entry, task, input, reportFile, headStart }: Job): void {
   const finish = (report: Report): void => {
     writeFileSync(reportFile, JSON.stringify(report))
     // Warnings are emitted on the next tick. A kill skips the app's own exit handlers.
@@ -32,12 +33,20 @@ function run({ entry, task, input, reportFile }: Job): void {
     tell(`warning: ${message}`)
   })
 
+  registry.command = task
   install(entry)
+  const reader =
+    headStart &&
+    new (require('../../typescript/reader') as typeof import('../../typescript/reader')).TypeReader(
+      headStart,
+    )
   findApp(entry)
     .then(async (found) => {
       writeSync(3, 'found')
       const { tasks } = require('./tasks') as typeof import('./tasks')
-      finish({ result: await tasks[task as keyof typeof tasks](found, input as never) })
+      finish({
+        result: await tasks[task as keyof typeof tasks]({ ...found, reader }, input as never),
+      })
     })
     .catch(fail)
 }

@@ -5,6 +5,7 @@ import { RoutebookError } from '../../errors'
 import { isApp, isRouter, type App, type Router } from '../../routes/internals'
 import { registry, routerOf } from '../../routes/registry'
 import { routeTable } from '../../routes/walk'
+import type { TypeReader } from '../../typescript/reader'
 import { count, tell } from '../output'
 import { preventListening } from './no-listen'
 
@@ -13,6 +14,8 @@ export interface Found {
   router: Router
   /** The app's own `openapi()` instances. */
   instances: object[]
+  /** The compiler, where it was started while the entry ran. */
+  reader?: TypeReader | undefined
 }
 
 /** How long no route must be added before an app that keeps the process alive counts as built. */

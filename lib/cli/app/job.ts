@@ -1,4 +1,5 @@
 import type { Code } from '../../errors'
+import type { HeadStart } from '../../typescript/worker'
 
 /** The environment variable that carries a job to the child process. */
 export const JOB = 'ROUTEBOOK_JOB'
@@ -7,6 +8,8 @@ export interface Job {
   entry: string
   task: string
   input: unknown
+  /** Has the compiler open the project while the entry runs. */
+  headStart: HeadStart | undefined
   /** A file, since the app may use stdout and the IPC channel itself. */
   reportFile: string
 }

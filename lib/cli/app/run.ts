@@ -11,7 +11,7 @@ import { showProgress } from '../output'
 import { JOB, type Job, type Report } from './job'
 import type { Tasks } from './tasks'
 
-export function isTypeScript(file: string): boolean {
+function isTypeScript(file: string): boolean {
   return /\.[cm]?tsx?$/.test(file)
 }
 
@@ -32,7 +32,9 @@ export async function runApp<Name extends keyof Tasks>(
   const args = [...loaderFor(file), '--require', join(__dirname, 'child.js'), file]
   const tsconfig = flags.tsconfig ? resolve(flags.tsconfig) : findUp(dirname(file), 'tsconfig.json')
   const folder = mkdtempSync(join(tmpdir(), 'routebook-'))
-  const job: Job = { entry: file, task, input, reportFile: join(folder, 'report.json') }
+  const readsTypes = task !== 'routes' && flags.types !== false && isTypeScript(file)
+  const headStart = readsTypes ? { tsconfig, entry: file } : undefined
+  const job: Job = { entry: file, task, input, headStart, reportFile: join(folder, 'report.json') }
   const env = {
     ...process.env,
     [JOB]: JSON.stringify(job),

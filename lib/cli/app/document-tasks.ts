@@ -1,0 +1,131 @@
+import { dirname, relative } from 'node:path'
+import { isHidden } from '../../document/sources'
+import { RoutebookError } from '../../errors'
+import { findUp } from '../../files'
+import { createOpenApi } from '../../middleware/create'
+import { homeOf, instanceOf, loadSources, type Instance } from '../../middleware/instance'
+import { writeDocument } from '../../middleware/live-document'
+import { TypesSource } from '../../middleware/types-source'
+import { sourceOf } from '../../routes/source'
+import { pathOf } from '../../routes/steps'
+import { knownRoutes, routeTable } from '../../routes/walk'
+import { asObject, type JsonObject } from '../../schema/json'
+import { readData } from '../../schema/parse'
+import type { Manifest } from '../../typescript/manifest'
+import { count, tell } from '../output'
+import type { Found } from './find'
+
+export interface DocumentInput {
+  version?: string | undefined
+  route?: string | undefined
+  tsconfig?: string | undefined
+  /** Undefined leaves it to the app's own instance, or without one to the kind of entry. */
+  types?: boolean | undefined
+}
+
+export async function spec(
+  found: Found,
+  input: DocumentInput,
+): Promise<{ document: JsonObject; summary: string[] }> {
+  const own = ownInstance(found, input.route, false)
+  const instance = own ?? newInstance(found)
+  const wantsTypes = input.types ?? (!!input.tsconfig || (own ? !!own.types : !!found.reader))
+  if (wantsTypes) await readTypes(instance, found, input)
+  else instance.types = undefined
+  const hint = own && found.reader && !wantsTypes && input.types === undefined
+  const document = writeDocument(instance, homeOf(instance) ?? found.router, input.version)
+  return {
+    document,
+    summary: hint
+      ? ["The app's openapi() has types off. --types reads them all the same."]
+      : summarise(instance),
+  }
+}
+
+export async function types(
+  found: Found,
+  input: DocumentInput,
+): Promise<{ manifest: Manifest | undefined; summary: string[] }> {
+  const instance = ownInstance(found, input.route, true) ?? newInstance(found)
+  await readTypes(instance, found, input)
+  return { manifest: instance.types?.manifest, summary: summarise(instance) }
+}
+
+async function readTypes(
+  instance: Instance,
+  { router, reader }: Found,
+  { tsconfig }: DocumentInput,
+): Promise<void> {
+  const source = (instance.types ??= new TypesSource(true, instance.catalog))
+  source.tsconfig = tsconfig ?? source.tsconfig
+  source.reader ??= reader
+  instance.seenScope ??= router
+  await loadSources(instance)
+  source.assertLoaded()
+}
+
+function ownInstance(
+  { instances, router }: Found,
+  route: string | undefined,
+  prefersTyped: boolean,
+): Instance | undefined {
+  const rank = (each: Instance): number => {
+    const home = homeOf(each)
+    return (prefersTyped && !each.types ? 4 : 0) + (home === router ? 0 : home ? 1 : 2)
+  }
+  const all = instances.flatMap((each) => instanceOf(each) ?? []).sort((a, b) => rank(a) - rank(b))
+  const routes = all.map(({ prefix }) => prefix).join(', ')
+  const chosen = all.find(({ prefix }) => !route || [prefix, `${prefix}.json`].includes(route))
+  if (route && !chosen) {
+    const known = routes ? `Its documents are at ${routes}.` : 'It does not use openapi().'
+    throw new RoutebookError('ROUTEBOOK_BAD_USAGE', `The app has no document at ${route}. ${known}`)
+  }
+  if (!route && all.length > 1)
+    tell(`The app has documents at ${routes}. This is the first; --route picks another.`)
+  return chosen
+}
+
+/** An app that has no document takes its title and version from its package.json. */
+function newInstance({ entry }: Found): Instance {
+  const file = findUp(dirname(entry), 'package.json')
+  const { name: title, version, description } = asObject(file && readData(file))
+  const flavour = { version: '3.1.0', include: 'all', isCompat: false } as const
+  return instanceOf(createOpenApi(flavour, [{ info: { title, version, description } }])) as Instance
+}
+
+/** Says how much the types gave, and where they gave too little. */
+function summarise(instance: Instance): string[] {
+  const { types: source } = instance
+  const home = homeOf(instance)
+  if (!source || !home) return []
+  const routes = knownRoutes(routeTable(home)).filter((route) => !isHidden(route))
+  const isTyped = (holder: unknown): boolean =>
+    Object.values(asObject(asObject(holder).content)).every(
+      (media) => Object.keys(asObject(asObject(media).schema)).length > 0,
+    )
+  const totals = { bodies: 0, typedBodies: 0, typedResponses: 0 }
+  const gaps = routes.flatMap((route) => {
+    const { operation = {}, problem } = source.typesOf(route)
+    const responses = Object.values(asObject(operation.responses))
+    const takesBody = !!operation.requestBody || /^(?:POST|PUT|PATCH)$/.test(route.method)
+    const hasBody = !!operation.requestBody && isTyped(operation.requestBody)
+    const hasResponses = responses.length > 0 && responses.every(isTyped)
+    totals.bodies += Number(takesBody)
+    totals.typedBodies += Number(hasBody)
+    totals.typedResponses += Number(hasResponses)
+    const lacks = [
+      takesBody && !hasBody && 'no typed body',
+      !hasResponses && 'no typed response',
+    ].filter(Boolean)
+    const place = sourceOf(route.call)
+    const where = place ? `${relative('.', place.file)}:${place.line}  ` : ''
+    return lacks.length > 0
+      ? `  ${where}${route.method} ${pathOf(route.step)}: ${problem ?? lacks.join(', ')}`
+      : []
+  })
+  const bodies = `${totals.typedBodies} of ${totals.bodies} that may take a body have a typed one`
+  return [
+    `${count(routes.length, 'operation')}: ${totals.typedResponses} with typed responses; ${bodies}.`,
+    ...gaps,
+  ]
+}

@@ -1,0 +1,166 @@
+import { existsSync } from 'node:fs'
+import type { Options } from '../../types/openapi'
+import type { Catalog } from '../document/catalog'
+import type { Contribution, OperationSource } from '../document/sources'
+import { messageOf, RoutebookError, warn } from '../errors'
+import { lazy } from '../lazy'
+import type { Router } from '../routes/internals'
+import { registry } from '../routes/registry'
+import type { RouteEntry, RouteTable } from '../routes/walk'
+import { getOwn } from '../schema/json'
+import type { Origin } from '../schema/workspace'
+import { componentNameOf, toManifest, type Manifest, type RouteTypes } from '../typescript/manifest'
+import type { TypeReader } from '../typescript/reader'
+
+const walking = lazy(() => require('../routes/walk') as typeof import('../routes/walk'))
+const keying = lazy(
+  () => require('../typescript/route-keys') as typeof import('../typescript/route-keys'),
+)
+const reading = lazy(() => require('../typescript/reader') as typeof import('../typescript/reader'))
+const parsing = lazy(() => require('../schema/parse') as typeof import('../schema/parse'))
+
+/** The handlers' types as a source of operations: read by the compiler, or from a manifest. */
+export class TypesSource implements OperationSource {
+  revision = 0
+  manifest: Manifest | undefined
+  /** Why there is no manifest. */
+  failure: RoutebookError | undefined
+  /** A compiler that the CLI started early. */
+  reader: TypeReader | undefined
+  tsconfig: string | undefined
+  private readonly exports = new Set<string>()
+  private origin: Origin = { minor: '3.1', components: {} }
+  private readonly stored: (() => Manifest) | undefined
+  /** The table and the number of exports that the manifest is for, and the keys of its routes. */
+  private covered:
+    { table: RouteTable | undefined; exports: number; keys: Map<RouteEntry, string> } | undefined
+  private loading: Promise<void> | undefined
+
+  constructor(
+    option: NonNullable<Options['types']>,
+    private readonly catalog: Catalog,
+  ) {
+    const { manifest: given, tsconfig } = typeof option === 'object' ? option : {}
+    // The command that writes the manifest cannot depend on it.
+    const manifest = registry.command === 'types' ? undefined : given
+    this.tsconfig = tsconfig
+    const missing = [manifest, tsconfig].find(
+      (file) => typeof file === 'string' && !existsSync(file),
+    )
+    if (typeof missing === 'string') {
+      const remedy =
+        missing === manifest ? ` Write it with: routebook types <entry> -o ${missing}` : ''
+      throw new RoutebookError(
+        'ROUTEBOOK_CANNOT_READ',
+        `The option "types" names ${missing}, which is not there from ${process.cwd()}.${remedy}`,
+      )
+    }
+    if (typeof manifest === 'string')
+      this.stored = lazy(() => toManifest(parsing().readData(manifest), manifest))
+    else if (manifest) {
+      const checked = toManifest(manifest, 'The option "types.manifest"')
+      this.stored = () => checked
+    }
+  }
+
+  get usesCompiler(): boolean {
+    return !this.stored
+  }
+
+  /** Notes that an exported type is wanted, and gives its component's name. */
+  export(name: string): string {
+    this.exports.add(name)
+    return componentNameOf(name)
+  }
+
+  /** Brings the types up to date with a scope's routes. Gives a promise, which never rejects, if that takes time. */
+  load(scope: Router | undefined, isAwaited = true): Promise<void> | undefined {
+    if (this.loading) {
+      if (isAwaited) this.reader?.keepAlive()
+      return this.loading.then(() => this.load(scope, isAwaited))
+    }
+    const table = scope && walking().routeTable(scope)
+    if (this.covered && this.covered.table === table && this.covered.exports === this.exports.size)
+      return undefined
+    const covered = {
+      table,
+      exports: this.exports.size,
+      keys: table ? keying().routeKeys(table) : new Map<RouteEntry, string>(),
+    }
+    const settle = (result: () => Manifest): void => {
+      this.covered = covered
+      this.take(result)
+    }
+    if (this.stored) {
+      settle(this.stored)
+      return undefined
+    }
+
+    const read = async (): Promise<Manifest> => {
+      this.reader ??= new (reading().TypeReader)()
+      if (isAwaited) this.reader.keepAlive()
+      return this.reader.read(table, this.tsconfig, [...this.exports])
+    }
+    this.loading = read()
+      .then(
+        (manifest) => settle(() => manifest),
+        (error: unknown) =>
+          settle(() => {
+            throw error
+          }),
+      )
+      .finally(() => (this.loading = this.reader = undefined))
+    return this.load(scope, isAwaited)
+  }
+
+  private take(result: () => Manifest): void {
+    try {
+      this.manifest = result()
+      this.failure = undefined
+      this.origin = { minor: '3.1', components: this.manifest.components }
+    } catch (error) {
+      const code = error instanceof RoutebookError ? error.code : 'ROUTEBOOK_TYPES_FAILED'
+      this.manifest = undefined
+      this.failure = new RoutebookError(
+        code,
+        `The handlers' types could not be read. ${messageOf(error)}`,
+      )
+      warn(code, this.failure.message)
+    }
+    this.catalog.fallBackOn(this.origin)
+    this.revision++
+  }
+
+  /** Gives what is known of a route, with a `problem` if that is nothing. */
+  typesOf(route: RouteEntry): RouteTypes {
+    const found = getOwn(this.manifest?.routes, this.covered?.keys.get(route) ?? '') as
+      RouteTypes | undefined
+    if (found) return found
+    if (this.failure) return { problem: this.failure.message.replace(/\.$/, '') }
+    if (!this.covered?.keys.has(route))
+      return { problem: 'it is not among the routes of the app that the instance is mounted in' }
+    return { problem: 'the manifest lacks it; write the manifest again with routebook types' }
+  }
+
+  describe(route: RouteEntry): Contribution | undefined {
+    const { operation } = this.typesOf(route)
+    return operation && { operation, origin: this.origin }
+  }
+
+  declared(route: RouteEntry): Contribution | undefined {
+    const { declared } = this.typesOf(route)
+    return declared && { operation: declared, origin: this.origin }
+  }
+
+  /** Throws if the types, or one that `schemaOf()` asked for, could not be had. */
+  assertLoaded(): void {
+    if (this.failure) throw this.failure
+    for (const name of this.exports) {
+      const problem = getOwn(this.manifest?.exports, name)
+      if (problem === null) continue
+      const why =
+        typeof problem === 'string' ? problem : 'the manifest lacks it; write the manifest again'
+      throw new RoutebookError('ROUTEBOOK_UNKNOWN_TYPE', `schemaOf('${name}') has no type: ${why}.`)
+    }
+  }
+}

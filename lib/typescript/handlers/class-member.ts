@@ -1,0 +1,61 @@
+import { ts } from 'ts-morph'
+import { isOwn, type Sources } from '../program'
+import { isFunction, nodesIn } from './value'
+
+/**
+ * Gives the method or the initial value of a class's member. Unless the class is known exactly, a
+ * member that some subclass overrides could be either, and is not given.
+ */
+export function classMemberOf(
+  type: ts.Type,
+  name: string,
+  isExact: boolean,
+  sources: Sources,
+): ts.FunctionLikeDeclaration | ts.Expression | undefined {
+  const { checker } = sources
+  const apparent = checker.getApparentType(checker.getNonNullableType(type))
+  const declarations = apparent.isUnion() ? [] : (apparent.getProperty(name)?.declarations ?? [])
+  const member = declarations.find(isFunction) ?? declarations[0]
+  if (!member || !isOwn(member) || !ts.isClassLike(member.parent)) return undefined
+  if (!isExact && overridden(sources).has(member)) return undefined
+  if (ts.isMethodDeclaration(member)) return member.body && member
+  if (!ts.isPropertyDeclaration(member)) return undefined
+  if (member.initializer) return member.initializer
+  const assigned = assignmentsTo(name, member.parent.members.find(ts.isConstructorDeclaration))
+  return assigned.length === 1 ? assigned[0] : undefined
+}
+
+/** Lists what a constructor assigns to a field of `this`. */
+export function assignmentsTo(
+  name: string,
+  constructor: ts.ConstructorDeclaration | undefined,
+): ts.Expression[] {
+  return (constructor ? nodesIn(constructor, ts.isBinaryExpression) : [])
+    .filter(
+      ({ left, operatorToken }) =>
+        operatorToken.kind === ts.SyntaxKind.EqualsToken && left.getText() === `this.${name}`,
+    )
+    .map(({ right }) => right)
+}
+
+const found = new WeakMap<Sources, Set<ts.Node>>()
+
+function overridden(sources: Sources): Set<ts.Node> {
+  let members = found.get(sources)
+  if (members) return members
+  const all = (members = new Set<ts.Node>())
+  const visit = (node: ts.Node): void => {
+    const base = ts.isClassLike(node) && node.heritageClauses?.[0]?.types[0]
+    if (base) {
+      const type = sources.checker.getTypeAtLocation(base)
+      const names = node.members.map(({ name }) => name?.getText() ?? '')
+      for (const name of names)
+        for (const each of type.getProperty(name)?.declarations ?? []) all.add(each)
+    }
+    ts.forEachChild(node, visit)
+  }
+  for (const file of sources.program.getSourceFiles())
+    if (isOwn(file) && file.text.includes('class')) visit(file)
+  found.set(sources, members)
+  return members
+}

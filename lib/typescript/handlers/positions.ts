@@ -1,0 +1,46 @@
+import { sep } from 'node:path'
+import { ts } from 'ts-morph'
+import type { SourceLocation } from '../../../types/routes'
+import type { Sources } from '../program'
+import { isFunction } from './value'
+
+export function sourceFileOf(file: string, { program }: Sources): ts.SourceFile | undefined {
+  return program.getSourceFile(file.replaceAll(sep, '/'))
+}
+
+/** Gives the nodes around a place, innermost first, and its offset. */
+function nodesAt({ file, line, column }: SourceLocation, sources: Sources): [ts.Node[], number] {
+  const source = sourceFileOf(file, sources)
+  const start = source?.getLineStarts()[line - 1]
+  if (!source || start === undefined) return [[], 0]
+  const offset = start + column - 1
+  const nodes: ts.Node[] = []
+  const holds = (node: ts.Node): ts.Node | undefined =>
+    node.pos <= offset && offset < node.end ? node : undefined
+  for (let node: ts.Node | undefined = source; node; node = ts.forEachChild(node, holds))
+    nodes.unshift(node)
+  return [nodes, offset]
+}
+
+/** Gives the call that a stack frame is at: V8 points at the callee's last name, or at the `(`. */
+export function callAt(
+  place: SourceLocation,
+  sources: Sources,
+): ts.CallExpression | ts.NewExpression | undefined {
+  const [nodes, offset] = nodesAt(place, sources)
+  const call = nodes.find((node) => ts.isCallExpression(node) || ts.isNewExpression(node))
+  const isAtCallee =
+    call &&
+    (offset < call.expression.end || offset <= (call.arguments?.[0]?.getStart() ?? call.end))
+  return isAtCallee ? call : undefined
+}
+
+/** Gives the function whose head is at a place. */
+export function functionAt(
+  place: SourceLocation,
+  sources: Sources,
+): ts.FunctionLikeDeclaration | undefined {
+  const [nodes, offset] = nodesAt(place, sources)
+  const found = nodes.find(isFunction)
+  return found && offset < (found.body?.getStart() ?? 0) ? found : undefined
+}

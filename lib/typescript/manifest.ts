@@ -1,0 +1,55 @@
+import { RoutebookError } from '../errors'
+import { isObject, type JsonObject } from '../schema/json'
+
+/** What the sources say of one route, in OpenAPI 3.1. */
+export interface RouteTypes {
+  operation?: JsonObject
+  /** The part that the handler declares, which a bare `validPath()` enforces. */
+  declared?: JsonObject
+  /** Why nothing is known. */
+  problem?: string
+}
+
+/** All that is read from an app's sources. Users store it, so every version must stay readable. */
+export interface Manifest {
+  format: typeof FORMAT
+  version: typeof VERSION
+  /** By method and path. A repeat of one has ` #2` after it, and so on. */
+  routes: Record<string, RouteTypes>
+  /** Why a name given to `schemaOf()` has no component, or null if it has one. */
+  exports: Record<string, string | null>
+  components: { schemas: Record<string, JsonObject> }
+}
+
+export const FORMAT = 'routebook-types'
+export const VERSION = 1
+
+export function toManifest(data: unknown, source: string): Manifest {
+  const refuse = (problem: string, remedy: string): RoutebookError =>
+    new RoutebookError('ROUTEBOOK_BAD_MANIFEST', `${source} ${problem}. ${remedy}`)
+  const rewrite = 'Write it with: routebook types <entry> -o routebook.types.json'
+  // `import * as` of a JSON file has its content under `default`.
+  const found = isObject(data) && !data.format && isObject(data.default) ? data.default : data
+  if (!isObject(found) || found.format !== FORMAT)
+    throw refuse('is not a manifest of types', rewrite)
+  if (found.version !== VERSION) {
+    throw refuse(
+      `has format version ${JSON.stringify(found.version)}, and this routebook reads ${VERSION}`,
+      'Upgrade routebook.',
+    )
+  }
+  const { routes, exports, components } = found
+  const isWhole =
+    isObject(routes) &&
+    Object.values(routes).every(isObject) &&
+    isObject(exports) &&
+    isObject(components)
+  if (!isWhole) throw refuse('is damaged', rewrite)
+  return found as unknown as Manifest
+}
+
+/** Gives the name of the component for `User`, or for `models/user#User`. */
+export function componentNameOf(exported: string): string {
+  const [name = '', file] = exported.split('#').reverse()
+  return (file ? `${name}_${file.replace(/\.[cm]?tsx?$/, '')}` : name).replace(/[^\w.-]+/g, '_')
+}

@@ -1,0 +1,104 @@
+import { dirname, relative, resolve, sep } from 'node:path'
+import { Project, ts } from 'ts-morph'
+import { RoutebookError } from '../errors'
+import { readText } from '../files'
+
+/** A project's sources, with the checker that resolves them. */
+export interface Sources {
+  program: ts.Program
+  checker: ts.TypeChecker
+  /** The folder that files are named from, so that no output holds an absolute path. */
+  root: string
+}
+
+/** Opens a project with some more files. Errors in its code do not matter. */
+export function openSources(
+  tsconfig: string | undefined,
+  files: string[],
+  withAllFiles = true,
+): Sources {
+  const config = tsconfig ? readConfig(tsconfig) : undefined
+  const project = new Project({
+    skipFileDependencyResolution: true,
+    compilerOptions: {
+      target: ts.ScriptTarget.ESNext,
+      ...(config?.options ?? { module: ts.ModuleKind.Preserve }),
+      // Without these, `null` vanishes from types and `[]` never learns what it holds.
+      strictNullChecks: true,
+      noImplicitAny: true,
+      allowImportingTsExtensions: true,
+      noEmit: true,
+    },
+  })
+  const listed = config?.fileNames.filter((file) => withAllFiles || file.endsWith('.d.ts')) ?? []
+  for (const file of new Set([...listed, ...files])) {
+    project.createSourceFile(file, readText(file), { overwrite: true })
+  }
+  const program = project.getProgram().compilerObject
+  return {
+    program,
+    checker: program.getTypeChecker(),
+    root: dirname(resolve(tsconfig ?? files[0] ?? '.')),
+  }
+}
+
+function readConfig(file: string): ts.ParsedCommandLine {
+  const { config, error } = ts.parseConfigFileTextToJson(file, readText(file)) as {
+    config?: unknown
+    error?: ts.Diagnostic
+  }
+  if (error) {
+    const line = (error.file?.getLineAndCharacterOfPosition(error.start ?? 0).line ?? 0) + 1
+    const cause = ts.flattenDiagnosticMessageText(error.messageText, ' ')
+    throw new RoutebookError('ROUTEBOOK_BAD_TSCONFIG', `Cannot parse ${file}:${line}: ${cause}`)
+  }
+  return ts.parseJsonConfigFileContent(
+    config,
+    ts.sys,
+    dirname(resolve(file)),
+    undefined,
+    resolve(file),
+  )
+}
+
+/** Tells a node of the app's own code from one of a package or of the standard library. */
+export function isOwn(node: ts.Node): boolean {
+  return !node.getSourceFile().fileName.includes('/node_modules/')
+}
+
+export function isStandard(node: ts.Node): boolean {
+  return /\/node_modules\/(?:typescript\/lib|@types\/node|undici-types)\//.test(
+    node.getSourceFile().fileName,
+  )
+}
+
+export function fileOf(node: ts.Node, { root }: Sources): string {
+  return relative(root, node.getSourceFile().fileName).replaceAll(sep, '/')
+}
+
+/** Gives `file:line`. */
+export function placeOf(node: ts.Node, sources: Sources): string {
+  const { line } = node.getSourceFile().getLineAndCharacterOfPosition(node.getStart())
+  return `${fileOf(node, sources)}:${line + 1}`
+}
+
+/** Follows an import or a re-export to what it names. */
+export function targetOf(
+  symbol: ts.Symbol | undefined,
+  checker: ts.TypeChecker,
+): ts.Symbol | undefined {
+  return symbol && symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol
+}
+
+export function membersOf(type: ts.Type): readonly ts.Type[] {
+  return type.isUnion() ? type.types : [type]
+}
+
+export function typeOfProperty(
+  type: ts.Type | undefined,
+  name: string,
+  checker: ts.TypeChecker,
+): ts.Type | undefined {
+  const property = type && checker.getNonNullableType(type).getProperty(name)
+  return property && checker.getTypeOfSymbol(property)
+}

@@ -1,0 +1,107 @@
+import { once } from 'node:events'
+import { dirname, join, resolve } from 'node:path'
+import { Worker } from 'node:worker_threads'
+import { RoutebookError, warn } from '../errors'
+import { findUp } from '../files'
+import type { LiveFunction } from '../routes/function-place'
+import { nameOf, type Handler } from '../routes/internals'
+import { keysOf } from '../routes/shape'
+import { ownFramesOf } from '../routes/source'
+import { callsOf, type RouteEntry, type RouteTable } from '../routes/walk'
+import type { Answer } from './analyse'
+import type { Manifest } from './manifest'
+import { routeKeys } from './route-keys'
+import type { Question, Site } from './site'
+import type { HeadStart, Reply } from './worker'
+
+/** One use of the compiler, in a thread of its own. It keeps the process alive only if told to. */
+export class TypeReader {
+  private readonly worker: Worker
+  private failure: unknown
+  private isAwaited = false
+
+  constructor(headStart?: HeadStart) {
+    // The app's own loaders and preloads, such as tsx or a tracer, have no business there.
+    const env = { ...process.env, NODE_OPTIONS: '' }
+    const options = { workerData: headStart, execArgv: [], env, resourceLimits: { stackSizeMb: 8 } }
+    this.worker = new Worker(join(__dirname, 'worker.js'), options)
+    this.worker.on('error', (error) => (this.failure = error)).unref()
+  }
+
+  keepAlive(): void {
+    this.isAwaited = true
+    this.worker.ref()
+  }
+
+  /** Reads the types of a table's routes, and then ends the thread. */
+  async read(
+    table: RouteTable | undefined,
+    tsconfig: string | undefined,
+    exports: string[],
+  ): Promise<Manifest> {
+    try {
+      const keyed = table ? [...routeKeys(table)] : []
+      const sites = keyed.map(([route, key]) => toSite(route, key))
+      const files = sites.flatMap(({ calls }) =>
+        calls.flatMap(({ frames }) => frames[0]?.file ?? []),
+      )
+      const near =
+        files.find((file) => /\.[cm]?tsx?$/.test(file)) ?? resolve(process.argv[1] ?? 'index.js')
+      const question = {
+        tsconfig: tsconfig ? resolve(tsconfig) : findUp(dirname(near), 'tsconfig.json'),
+        sites,
+        exports,
+      }
+      let answer = await this.ask(question)
+
+      const wanted = new Set(answer.wantLive)
+      const unclear = keyed.filter(([route, key]) => wanted.has(key) && route.call)
+      if (unclear.length > 0 && process.features.inspector) {
+        const { placeFunctions } =
+          require('../routes/function-place') as typeof import('../routes/function-place')
+        const live = placeFunctions([...new Set(unclear.flatMap(([route]) => route.handlers))])
+        answer = await this.ask({
+          ...question,
+          sites: keyed.map(([route, key]) =>
+            toSite(route, key, wanted.has(key) ? live : undefined),
+          ),
+        })
+      }
+      for (const message of answer.warnings) warn('ROUTEBOOK_ODD_TYPE', message)
+      return answer.manifest
+    } finally {
+      await this.worker.terminate()
+    }
+  }
+
+  private async ask(question: Question): Promise<Answer> {
+    if (this.failure instanceof Error) throw this.failure
+    this.worker.postMessage(question)
+    const replied = once(this.worker, 'message')
+    // Listening for a message has made the thread hold the process again.
+    if (!this.isAwaited) this.worker.unref()
+    const [reply] = (await replied) as [Reply]
+    if ('error' in reply) throw new RoutebookError(reply.error.code, reply.error.message)
+    return reply
+  }
+}
+
+function toSite(
+  route: RouteEntry,
+  key: string,
+  live?: Map<Handler, LiveFunction | undefined>,
+): Site {
+  const { method, step, middleware, handlers } = route
+  return {
+    key,
+    method,
+    patterns: (step.record.patterns ?? []).map(String),
+    pathNames: keysOf(step).map(({ name }) => name),
+    middleware: [...middleware.map(({ record }) => record.handler), ...handlers].map(nameOf),
+    calls: callsOf(route).map(({ call, verb, handlers: own }) => ({
+      ...ownFramesOf(call),
+      verb,
+      live: live && own.map((handler) => live.get(handler)),
+    })),
+  }
+}

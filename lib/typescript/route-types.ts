@@ -1,0 +1,101 @@
+import { asObject, mapValues } from '../schema/json'
+import { describeOperation } from './doc-comment'
+import type { Findings } from './handlers/findings'
+import { sourceFileOf } from './handlers/positions'
+import { docOfFunction, readRegistration, type Registration } from './handlers/registration'
+import { toRequest } from './handlers/requests'
+import { toResponses, type Tools } from './handlers/responses'
+import { walkHandlers } from './handlers/walk'
+import type { RouteTypes } from './manifest'
+import type { Site, SiteCall } from './site'
+
+/** Reads one route. `wantsLive` says that knowing where its handlers are would tell more. */
+export function readRoute(site: Site, tools: Tools): { types: RouteTypes; wantsLive: boolean } {
+  const registrations = site.calls.map((call) => registrationOf(call, site, tools))
+  const found = registrations.filter((each) => each !== undefined)
+  const findings = walkHandlers(
+    found.flatMap(({ handlers }) => handlers),
+    tools.evaluator,
+  )
+  const isWhole = registrations.length > 0 && registrations.every((each) => each?.isWhole)
+  if (!isWhole)
+    return {
+      types: { problem: problemOf(site, found.length === site.calls.length, tools) },
+      wantsLive: true,
+    }
+
+  const packaged = found.flatMap((each) => each.packaged)
+  const doc = found.at(-1)?.doc
+  const responses = toResponses(findings, tools)
+  const operation = {
+    ...(doc && describeOperation(doc)),
+    ...toRequest(findings, site, packaged, tools, false),
+    ...(Object.keys(responses).length > 0 && { responses }),
+  }
+  const declared = {
+    ...toRequest(findings, site, packaged, tools, true),
+    ...declaredResponses(findings, tools),
+  }
+  return {
+    types: { operation, ...(Object.keys(declared).length > 0 && { declared }) },
+    wantsLive: findings.isCutShort,
+  }
+}
+
+function registrationOf(
+  call: SiteCall,
+  { patterns }: Site,
+  { evaluator }: Tools,
+): Registration | undefined {
+  const written = readRegistration(call, patterns, evaluator)
+  if (!call.live) return written
+  const handlers = call.live.flatMap((each) => evaluator.fromLive(each) ?? [])
+  const last = handlers.at(-1)
+  const isLost = call.live.some((each) => !each || (each.place && !evaluator.fromLive(each)))
+  // Where the call is not where the build says, the sources have changed, and no place can be trusted.
+  const isStale = !written && call.isDirect
+  if (!last || isLost || isStale) return written
+  const wrapped = Object.values(last.scope.closure ?? {}).flatMap(
+    (each) => evaluator.fromLive(each) ?? [],
+  )
+  const inner = wrapped.find((each) => evaluator.isHandler(each))
+  return {
+    handlers,
+    packaged: written?.packaged ?? [],
+    doc: docOfFunction(inner ?? last),
+    isWhole: true,
+  }
+}
+
+function problemOf({ calls }: Site, isPlaced: boolean, { evaluator }: Tools): string {
+  const file = calls.at(-1)?.frames[0]?.file
+  if (calls.length === 0)
+    return 'it was registered before routebook was loaded; load routebook/register first'
+  if (!file || !calls.at(-1)?.isDirect) return 'a package registered it'
+  if (!/\.[cm]?tsx?$/.test(file)) return 'it is registered in JavaScript that has no source map'
+  if (!sourceFileOf(file, evaluator.sources)) return 'its source file is not there'
+  return isPlaced
+    ? 'its handler could not be found in the sources'
+    : 'its call is not where the running code says; is the build older than the sources?'
+}
+
+/** `Response<T>` binds only the statuses that are sent with a value of that type. */
+function declaredResponses(findings: Findings, tools: Tools): object {
+  const { declaredResponse } = findings
+  const schema = declaredResponse && tools.converter.schemaOf(declaredResponse)
+  const sends = findings.sends.filter(({ declared, how }) => declared && how === 'json')
+  const others = findings.sends
+    .filter((send) => !sends.includes(send))
+    .flatMap(({ statuses }) => statuses)
+  if (!schema || sends.length === 0) return {}
+  const responses = mapValues(
+    toResponses({ ...findings, sends, errors: new Set() }, tools),
+    (response, status) => {
+      const content = mapValues(asObject(asObject(response).content), () => ({ schema }))
+      return status.startsWith('2') && !others.includes(status)
+        ? { ...asObject(response), content }
+        : undefined
+    },
+  )
+  return { responses: { ...responses, default: { description: 'Any other status' } } }
+}

@@ -1,9 +1,10 @@
 import { cpus } from 'node:os'
 import type { Figure } from './measure'
 import * as routes from './routes'
+import * as types from './types'
 import * as validation from './validation'
 
-const all: Record<string, () => Promise<Figure[]>> = { ...routes, ...validation }
+const all: Record<string, () => Promise<Figure[]>> = { ...routes, ...validation, ...types }
 
 function verdictOf({ ratio, target }: Figure): string {
   if (!target) return ''

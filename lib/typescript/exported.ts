@@ -35,8 +35,8 @@ export function shareExport(exported: string, converter: Converter): JsonObject 
   const wanted = componentNameOf(exported)
   const schema = converter.schemaOf({ type: checker.getDeclaredTypeOfSymbol(symbol) }) ?? {}
   const component = components.behind(schema)
-  if (component?.wanted === wanted) {
-    component.isPinned = true
+  if (component?.wanted === name && !component.isPinned) {
+    Object.assign(component, { wanted, isPinned: true })
     return schema
   }
   const doc = symbol.declarations?.[0] && !component ? docOf(symbol.declarations[0]) : undefined

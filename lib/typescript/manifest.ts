@@ -38,11 +38,11 @@ export function toManifest(data: unknown, source: string): Manifest {
       'Upgrade routebook.',
     )
   }
-  const { routes, exports, components } = found
+  const { routes, components } = found
   const isWhole =
     isObject(routes) &&
     Object.values(routes).every(isObject) &&
-    isObject(exports) &&
+    isObject(found.exports) &&
     isObject(components)
   if (!isWhole) throw refuse('is damaged', rewrite)
   return found as unknown as Manifest

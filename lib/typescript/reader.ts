@@ -37,7 +37,7 @@ export class TypeReader {
   async read(
     table: RouteTable | undefined,
     tsconfig: string | undefined,
-    exports: string[],
+    names: string[],
   ): Promise<Manifest> {
     try {
       const keyed = table ? [...routeKeys(table)] : []
@@ -50,7 +50,7 @@ export class TypeReader {
       const question = {
         tsconfig: tsconfig ? resolve(tsconfig) : findUp(dirname(near), 'tsconfig.json'),
         sites,
-        exports,
+        exports: names,
       }
       let answer = await this.ask(question)
 

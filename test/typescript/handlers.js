@@ -200,7 +200,7 @@ const cases = {
   ],
   'Zod on the query': [
     post('z.object({ page: z.coerce.number().optional(), q: z.string() }).parse(req.query)'),
-    'query page?:number; query q:string; 204',
+    'query q:string; query page?:number; 204',
   ],
   destructuring: [
     post('const { name, size = 1 } = req.body; service.save({ name })'),

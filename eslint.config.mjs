@@ -9,6 +9,7 @@ const MAY_IMPORT = {
   schema: [],
   document: ['routes', 'schema'],
   validation: ['schema'],
+  codegen: ['schema'],
   typescript: ['routes', 'schema'],
   middleware: ['routes', 'schema', 'document', 'validation', 'typescript'],
 }

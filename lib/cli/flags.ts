@@ -3,6 +3,7 @@ import { fullVersion } from '../schema/version'
 
 export interface EntryFlags {
   timeout: number
+  wait?: number
   tsconfig?: string
   types?: boolean
 }
@@ -12,6 +13,11 @@ export function withEntry(command: Command, example: string): Command {
   return command
     .argument('<entry>', 'the JavaScript or TypeScript file that builds the app')
     .option('--timeout <seconds>', 'how long the entry may take to build the app', positive, 30)
+    .option(
+      '--wait <seconds>',
+      'how long to wait for more routes if it has not listened (default: 2)',
+      positive,
+    )
     .option('--tsconfig <file>', "the app's tsconfig.json (default: the nearest to the entry)")
     .addHelpText(
       'after',
@@ -36,4 +42,8 @@ export function openapiVersion(): Option {
     if (version) return version
     throw new InvalidArgumentError('It must be 3.0.x, 3.1.x or 3.2.x.')
   })
+}
+
+export function allowRemote(): Option {
+  return new Option('--allow-remote', 'fetch references to URLs')
 }

@@ -1,8 +1,14 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander'
 import { RoutebookError } from '../errors'
+import { addDiff } from './diff'
+import { addExport } from './export'
+import { addGenerate } from './generate'
+import { addImport } from './import'
+import { addInit } from './init'
 import { tell } from './output'
 import { addRoutes } from './routes'
+import { addSchemas } from './schemas'
 import { addSpec } from './spec'
 import { addTypes } from './types'
 
@@ -16,7 +22,18 @@ const program = new Command('routebook')
   .showHelpAfterError('Add --help to see how it is used.')
   .addHelpText('after', '\nExample:\n  routebook spec src/app.ts -o openapi.yaml')
 
-for (const add of [addRoutes, addSpec, addTypes]) add(program)
+for (const add of [
+  addRoutes,
+  addSpec,
+  addTypes,
+  addExport,
+  addInit,
+  addGenerate,
+  addImport,
+  addSchemas,
+  addDiff,
+])
+  add(program)
 
 // `routebook routes app.js | head` closes the pipe early, and that is no fault.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

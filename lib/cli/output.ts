@@ -64,3 +64,8 @@ export function toTable(heading: string[], rows: string[][]): string {
 export function count(number: number, noun: string): string {
   return `${number} ${noun}${number === 1 ? '' : 's'}`
 }
+
+/** Keeps others' text from being read as Markdown, HTML or a mention. */
+export function toMarkdownText(text: string): string {
+  return text.replace(/[\\`*_[\]<>|&#!~]/g, '\\$&').replaceAll('@', '@\u200b')
+}

@@ -67,7 +67,7 @@ export function makePlan(guarding: Guarding, situation: Situation): Plan | Route
       (response && operation.responses)
     if (isBusy || !isBare || !isOnRoute || (instance.flavour.isCompat && !types)) return plan
     const remedy = types
-      ? "Declare the handler's request, as in Request<Params, ResBody, ReqBody, Query>: what is only inferred is never enforced."
+      ? 'Declare a body, named query values, or a path parameter that is more than any string, as in Request<Params, ResBody, ReqBody, Query>; or take it off the route. What is only inferred is never enforced.'
       : 'Give it an operation, or turn on the option "types" and declare the handler\'s request.'
     return refuse('ROUTEBOOK_NOTHING_TO_ENFORCE', `has nothing to enforce. ${remedy}`)
   } catch (error) {

@@ -6,7 +6,7 @@ export interface RouteTypes {
   operation?: JsonObject
   /** The part that the handler declares, which a bare `validPath()` enforces. */
   declared?: JsonObject
-  /** Why nothing is known. */
+  /** Why nothing can be enforced, and if there is no `operation`, why nothing is known. */
   problem?: string
 }
 

@@ -102,3 +102,18 @@ export function typeOfProperty(
   const property = type && checker.getNonNullableType(type).getProperty(name)
   return property && checker.getTypeOfSymbol(property)
 }
+
+/** Gives the name of the Lil' Schemy marker that a name stands for, whatever it is imported as. */
+export function markerOf(node: ts.Node, checker: ts.TypeChecker): string | undefined {
+  if (!node.getSourceFile().text.includes('Lil')) return undefined
+  const declaration = ts.isIdentifier(node)
+    ? checker.getSymbolAtLocation(node)?.declarations?.[0]
+    : undefined
+  const name =
+    declaration && ts.isImportSpecifier(declaration)
+      ? (declaration.propertyName ?? declaration.name).text
+      : node.getText()
+  return /(?:^|\.)(Lil(?:Path|Response|BodyParam|Header|QueryParam|RouteParam|RequiredProp|Sub))$/.exec(
+    name,
+  )?.[1]
+}

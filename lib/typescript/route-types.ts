@@ -1,3 +1,4 @@
+import { ts } from 'ts-morph'
 import { asObject, mapValues } from '../schema/json'
 import { describeOperation } from './doc-comment'
 import type { Findings } from './handlers/findings'
@@ -5,8 +6,11 @@ import { sourceFileOf } from './handlers/positions'
 import { docOfFunction, readRegistration, type Registration } from './handlers/registration'
 import { toRequest } from './handlers/requests'
 import { toResponses, type Tools } from './handlers/responses'
+import type { Value } from './handlers/value'
 import { walkHandlers } from './handlers/walk'
 import type { RouteTypes } from './manifest'
+import { optionOf, readMarkers, textsOf, withMarkers } from './markers'
+import { isOwn, markerOf } from './program'
 import type { Site, SiteCall } from './site'
 
 /** Reads one route. `wantsLive` says that knowing where its handlers are would tell more. */
@@ -27,19 +31,50 @@ export function readRoute(site: Site, tools: Tools): { types: RouteTypes; wantsL
   const packaged = found.flatMap((each) => each.packaged)
   const doc = found.at(-1)?.doc
   const responses = toResponses(findings, tools)
+  const marked = readMarkers(usesMarkers(tools) ? findings.functions : [], tools, false)
+  const tags = packaged.flatMap((each) => tagsIn(each, tools))
   const operation = {
+    ...(tags.length > 0 && { tags }),
     ...(doc && describeOperation(doc)),
     ...toRequest(findings, site, packaged, tools, false),
     ...(Object.keys(responses).length > 0 && { responses }),
   }
-  const declared = {
-    ...toRequest(findings, site, packaged, tools, true),
-    ...declaredResponses(findings, tools),
-  }
+  const before = tools.converter.unresolved
+  const request = toRequest(findings, site, packaged, tools, true)
+  const isOpen =
+    tools.converter.unresolved > before ||
+    Object.values(findings.inputs).some((input) => input.isUnresolved)
+  const declared = withMarkers(
+    { ...request, ...declaredResponses(findings, tools) },
+    { ...marked, responses: {} },
+  )
   return {
-    types: { operation, ...(Object.keys(declared).length > 0 && { declared }) },
+    types: {
+      operation: withMarkers(operation, marked),
+      ...(isOpen
+        ? { problem: 'its request is declared with a type parameter that could not be resolved' }
+        : Object.keys(declared).length > 0 && { declared }),
+    },
     wantsLive: findings.isCutShort,
   }
+}
+
+const marking = new WeakMap<Tools, boolean>()
+
+function usesMarkers(tools: Tools): boolean {
+  const files = tools.evaluator.sources.program.getSourceFiles()
+  if (!marking.has(tools))
+    marking.set(
+      tools,
+      files.some((file) => isOwn(file) && /\bLil[A-Z]/.test(file.text)),
+    )
+  return marking.get(tools) ?? false
+}
+
+function tagsIn(value: Value, tools: Tools): string[] {
+  if (value.kind !== 'expression' || !ts.isCallExpression(value.node)) return []
+  const isMarker = markerOf(value.node.expression, tools.evaluator.sources.checker) === 'LilPath'
+  return isMarker ? textsOf(optionOf(value.node, 'tags', tools), tools) : []
 }
 
 function registrationOf(

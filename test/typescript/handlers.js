@@ -187,6 +187,40 @@ const cases = {
   ],
   'no answer': [get('next()'), 'default'],
 
+  'a status from middleware': [
+    'app.get(PATH, (req, res, next) => { res.status(201); next() }, controllers.show)',
+    '201 Pet',
+  ],
+  'a status set before a throw': [
+    get("if (maybe) { res.status(404); throw new Error('no') } res.end()"),
+    '200; 404',
+  ],
+  'an error with a word for its status': [
+    "class Worded extends Error { status: string; statusCode: number; constructor(code: number) { super(); this.status = 'fail'; this.statusCode = code } }; " +
+      get('next(new Worded(404))'),
+    '404',
+  ],
+  'a class around the response': [
+    'class Replier { constructor(private res: Response) {} made(given: Pet) { this.res.status(201).json(given) } }; ' +
+      get('new Replier(res).made(pet)'),
+    '201 Pet',
+  ],
+  'a generic class': [
+    'class Crud<T> { items: T[] = []; make = (req: Request<{}, unknown, Omit<T, "id">>, res: Response) => { res.json(this.items) } } class Own extends Crud<Pet> {}; app.post(PATH, new Own().make)',
+    'body {name:string}; 200 Pet[]',
+  ],
+  'a wrapper that sends the result': [
+    'const sending = <T,>(fn: () => Promise<T>): RequestHandler => async (req, res) => { res.json(await fn()) }; app.get(PATH, sending(async () => pet))',
+    '200 Pet',
+  ],
+  'a union for a query': [
+    "app.get(PATH, (req: Request<{}, any, any, { k: 'a'; a: number } | { k: 'b' }>, res: Response) => { res.end() })",
+    'query k:a|b; query a?:number; 200',
+  ],
+  'two casts': [
+    post('if (maybe) req.body as NewPet; else req.body as Pet[]'),
+    'body NewPet|Pet[]; 204',
+  ],
   'a cast': [post('const given = req.body as unknown as NewPet'), 'body NewPet; 204'],
   'an annotated variable': [post('const { name }: NewPet = req.body'), 'body NewPet; 204'],
   'a parameter': [post('const { body } = req; service.save(body)'), 'body NewPet; 204'],

@@ -14,7 +14,7 @@ const given = isMainThread ? process.env[JOB] : undefined
 Reflect.deleteProperty(process.env, JOB)
 if (given) run(JSON.parse(given) as Job)
 
-function run({ entry, task, input, reportFile, headStart }: Job): void {
+function run({ entry, task, input, reportFile, headStart, patience }: Job): void {
   const finish = (report: Report): void => {
     writeFileSync(reportFile, JSON.stringify(report))
     // Warnings are emitted on the next tick. A kill skips the app's own exit handlers.
@@ -40,7 +40,7 @@ function run({ entry, task, input, reportFile, headStart }: Job): void {
     new (require('../../typescript/reader') as typeof import('../../typescript/reader')).TypeReader(
       headStart,
     )
-  findApp(entry)
+  findApp(entry, patience)
     .then(async (found) => {
       writeSync(3, 'found')
       const { tasks } = require('./tasks') as typeof import('./tasks')

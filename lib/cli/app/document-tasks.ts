@@ -1,5 +1,6 @@
 import { dirname, relative } from 'node:path'
-import { isHidden } from '../../document/sources'
+import { mergeOperations } from '../../document/merge'
+import { annotationsOn, isHidden } from '../../document/sources'
 import { RoutebookError } from '../../errors'
 import { findUp } from '../../files'
 import { createOpenApi } from '../../middleware/create'
@@ -105,11 +106,17 @@ function summarise(instance: Instance): string[] {
     )
   const totals = { bodies: 0, typedBodies: 0, typedResponses: 0 }
   const gaps = routes.flatMap((route) => {
-    const { operation = {}, problem } = source.typesOf(route)
+    const { operation: read, problem } = source.typesOf(route)
+    const operation = mergeOperations(
+      [...annotationsOn(route).map((each) => each.operation), read ?? {}],
+      {},
+    )
+    const other = asObject(operation.responses).default
     const responses = Object.values(asObject(operation.responses))
     const takesBody = !!operation.requestBody || /^(?:POST|PUT|PATCH)$/.test(route.method)
     const hasBody = !!operation.requestBody && isTyped(operation.requestBody)
-    const hasResponses = responses.length > 0 && responses.every(isTyped)
+    const hasResponses =
+      responses.length > 0 && responses.every(isTyped) && (!other || !!asObject(other).content)
     totals.bodies += Number(takesBody)
     totals.typedBodies += Number(hasBody)
     totals.typedResponses += Number(hasResponses)

@@ -1,7 +1,7 @@
 import type { Server } from 'node:net'
 import { relative } from 'node:path'
 import { pathToFileURL } from 'node:url'
-import { RoutebookError } from '../../errors'
+import { messageOf, RoutebookError } from '../../errors'
 import { isApp, isRouter, type App, type Router } from '../../routes/internals'
 import { registry, routerOf } from '../../routes/registry'
 import { routeTable } from '../../routes/walk'
@@ -24,7 +24,7 @@ const FACTORY =
   /^(?:default|(?:create|build|make|get|init|setup)(?:Express)?(?:App|Application|Server))$/
 
 /** Watches the entry run, and gives its app once that is built. */
-export async function findApp(entry: string): Promise<Found> {
+export async function findApp(entry: string, patience: number | undefined): Promise<Found> {
   const made = new Set<object>()
   const servers: Server[] = []
   let changedAt = Date.now()
@@ -47,14 +47,16 @@ export async function findApp(entry: string): Promise<Found> {
         done()
       }
       const timer = setInterval(() => {
-        const quiet = servers.length > 0 ? QUIET_MS.listening : QUIET_MS.otherwise
+        const quiet = servers.length > 0 ? QUIET_MS.listening : (patience ?? QUIET_MS.otherwise)
         if (
           Date.now() - changedAt < quiet ||
           !(hasRoutes() || (servers.length > 0 && made.size > 0))
         )
           return
         if (servers.length === 0)
-          tell(`The entry has not listened, and is read after ${quiet / 1000} s with no new route.`)
+          tell(
+            `The entry has not listened, and is read after ${quiet / 1000} s with no new route. If it needs longer, pass --wait.`,
+          )
         end()
       }, 50).unref()
       process.once('beforeExit', end)
@@ -83,7 +85,7 @@ export async function findApp(entry: string): Promise<Found> {
     )
     const hasApp =
       named.some(isRoot) || [...made].some((each) => registry.routerApps.has(each as Router))
-    if (factory && !hasApp) named = [await orIdle((factory[1] as () => unknown)())]
+    if (factory && !hasApp) named = [await orIdle(callFactory(...factory))]
   }
 
   const unmounted = [...made].filter(
@@ -108,6 +110,18 @@ export async function findApp(entry: string): Promise<Found> {
     tell(`Of ${routers.length} apps, this is the largest, with ${count(sizeOf(router), 'route')}.`)
   }
   return { entry, router, instances: [...made].filter((each) => !isRouter(each)) }
+}
+
+async function callFactory(name: string, factory: unknown): Promise<unknown> {
+  try {
+    return await (factory as () => unknown)()
+  } catch (error) {
+    throw new RoutebookError(
+      'ROUTEBOOK_NO_APP',
+      `The entry made no app, so routebook called its export "${name}" with no arguments, which threw: ${messageOf(error)}. ` +
+        'Name a file that calls it with what it needs.',
+    )
+  }
 }
 
 function isRoot(value: unknown): value is Router | App {

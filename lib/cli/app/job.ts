@@ -8,6 +8,8 @@ export interface Job {
   entry: string
   task: string
   input: unknown
+  /** How many milliseconds an entry that has not listened may pause before it counts as built. */
+  patience: number | undefined
   /** Has the compiler open the project while the entry runs. */
   headStart: HeadStart | undefined
   /** A file, since the app may use stdout and the IPC channel itself. */

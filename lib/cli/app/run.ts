@@ -34,7 +34,14 @@ export async function runApp<Name extends keyof Tasks>(
   const folder = mkdtempSync(join(tmpdir(), 'routebook-'))
   const readsTypes = task !== 'routes' && flags.types !== false && isTypeScript(file)
   const headStart = readsTypes ? { tsconfig, entry: file } : undefined
-  const job: Job = { entry: file, task, input, headStart, reportFile: join(folder, 'report.json') }
+  const job: Job = {
+    entry: file,
+    task,
+    input,
+    headStart,
+    patience: flags.wait && flags.wait * 1000,
+    reportFile: join(folder, 'report.json'),
+  }
   const env = {
     ...process.env,
     [JOB]: JSON.stringify(job),
@@ -43,7 +50,7 @@ export async function runApp<Name extends keyof Tasks>(
 
   const hideProgress = showProgress(`Reading ${entry}`)
   try {
-    const ending = await supervise(args, env, flags.timeout)
+    const ending = await supervise(args, env, flags.timeout + (flags.wait ?? 0))
     if (!existsSync(job.reportFile))
       throw new RoutebookError('ROUTEBOOK_ENTRY_FAILED', `${entry} ${ending}.`)
     const report = JSON.parse(readFileSync(job.reportFile, 'utf8')) as Report

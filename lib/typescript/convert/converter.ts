@@ -1,15 +1,16 @@
 import { ts } from 'ts-morph'
-import type { JsonObject } from '../../schema/json'
+import { asArray, asObject, type JsonObject } from '../../schema/json'
 import { docOf } from '../doc-comment'
-import { fileOf, placeOf, typeOfProperty, type Sources } from '../program'
+import { fileOf, membersOf, placeOf, typeOfProperty, type Sources } from '../program'
 import { convertArray } from './arrays'
 import { Components, type Component } from './components'
 import type { Context, Substitutions, Typed } from './context'
 import { withDoc } from './keywords'
 import { nameOf, type Name } from './names'
-import { convertObject, fieldsOf, type Field } from './objects'
+import { convertObject, fieldsOf, uniteFields, type Field } from './objects'
 import { convertPrimitive } from './primitives'
 import { convertUnion } from './unions'
+import { applyUtility, isOpen } from './utilities'
 
 /** How often a generic type may nest in itself, with new arguments each time, before it is cut. */
 const MAX_EXPANSIONS = 12
@@ -21,6 +22,8 @@ const LEFT_OUT = ts.TypeFlags.VoidLike | ts.TypeFlags.Never | ts.TypeFlags.ESSym
 export class Converter {
   readonly components = new Components()
   readonly warnings = new Set<string>()
+  /** Counts the type parameters that were met and whose arguments are not known. */
+  unresolved = 0
   private readonly refs = new Map<ts.Type, JsonObject>()
   /** Named types wait here, since a chain of them can be longer than the call stack. */
   private readonly queue: (() => void)[] = []
@@ -50,9 +53,17 @@ export class Converter {
   fieldsOf({ type, substitutions }: Typed): Field[] {
     const meant = substitutions?.get(type)
     if (meant) return this.fieldsOf(meant)
-    return this.withContext(substitutions, (context) =>
-      fieldsOf(this.sources.checker.getNonNullableType(type), context),
-    )
+    const own = this.sources.checker.getNonNullableType(type)
+    return this.withContext(substitutions, (context) => {
+      if (!isOpen(type))
+        return uniteFields(membersOf(own).map((member) => fieldsOf(member, context)))
+      const { properties, required } = this.whole(type)
+      return Object.entries(asObject(properties)).map(([name, schema]) => ({
+        name,
+        schema: asObject(schema),
+        required: asArray(required).includes(name),
+      }))
+    })
   }
 
   withContext<T>(substitutions: Substitutions | undefined, convert: (context: Context) => T): T {
@@ -70,7 +81,7 @@ export class Converter {
     if (type.flags & LEFT_OUT) return undefined
     const primitive = convertPrimitive(type, checker)
     if (primitive) return primitive
-    if (type.flags & ts.TypeFlags.Instantiable) return this.convertParameter(type)
+    if (isOpen(type) || type.flags & ts.TypeFlags.Instantiable) return this.convertParameter(type)
     if (type.getCallSignatures().length + type.getConstructSignatures().length > 0) return undefined
     // A brand is an object that is never there.
     const branded =
@@ -90,19 +101,29 @@ export class Converter {
     return name ? this.convertNamed(type, name) : this.convertNameless(type)
   }
 
-  private convertParameter(type: ts.Type): JsonObject | undefined {
+  /** With `isWhole`, a named type is written out and not referred to. */
+  private convertParameter(type: ts.Type, isWhole = false): JsonObject | undefined {
     const outer = this.substitutions
     const meant = outer?.get(type)
-    if (!meant) {
-      const constraint = this.sources.checker.getBaseConstraintOfType(type)
-      return constraint && !(constraint.flags & ts.TypeFlags.Instantiable)
-        ? this.convert(constraint)
-        : {}
+    if (meant) {
+      this.substitutions = meant.substitutions
+      const schema = isWhole ? this.whole(meant.type) : this.convert(meant.type)
+      this.substitutions = outer
+      return schema
     }
-    this.substitutions = meant.substitutions
-    const schema = this.convert(meant.type)
-    this.substitutions = outer
-    return schema
+    const applied = applyUtility(
+      type,
+      (each) => this.convert(each),
+      (each) => this.whole(each),
+    )
+    if (applied) return applied
+    this.unresolved++
+    const constraint = this.sources.checker.getBaseConstraintOfType(type)
+    return constraint && !isOpen(constraint) && constraint !== type ? this.convert(constraint) : {}
+  }
+
+  private whole(type: ts.Type): JsonObject {
+    return (isOpen(type) ? this.convertParameter(type, true) : this.expand(type, undefined)) ?? {}
   }
 
   private convertNamed(type: ts.Type, { text, declaration, isGeneric }: Name): JsonObject {

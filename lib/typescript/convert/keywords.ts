@@ -15,7 +15,13 @@ export function withDoc(
   complain: (problem: string) => void,
 ): JsonObject {
   if (!doc) return schema
-  const result = { ...schema, ...(doc.text && { description: doc.text }) }
+  const whole = doc.tags.find(([tag]) => tag === 'schema')
+  const given = whole && toValue(whole[1], {})
+  if (whole && !isObject(given)) complain('@schema needs a JSON object')
+  const result = {
+    ...(isObject(given) ? given : schema),
+    ...(doc.text && { description: doc.text }),
+  }
   /** What only a single value can meet is meant for the items of an array. */
   const single = (): JsonObject => {
     let holder: JsonObject = result

@@ -1,7 +1,8 @@
 import { ts } from 'ts-morph'
 import { isObject, setOwn, type JsonObject } from '../../schema/json'
+import { unite } from '../../schema/union'
 import { docOf } from '../doc-comment'
-import { isOwn, isStandard, membersOf, targetOf } from '../program'
+import { isOwn, isStandard, markerOf, membersOf, targetOf } from '../program'
 import type { Context } from './context'
 import { withDoc } from './keywords'
 import { patternOf } from './primitives'
@@ -38,15 +39,35 @@ export function fieldsOf(type: ts.Type, context: Context): Field[] {
     const declaration = property.declarations?.[0]
     if (!isSerialised(property, declaration)) return []
     const own = checker.getTypeOfSymbol(property)
-    let schema = context.convert(own)
+    const written = (declaration as { type?: ts.TypeNode } | undefined)?.type
+    const marked = written && ts.isTypeReferenceNode(written) ? written : undefined
+    const marker = marked && markerOf(marked.typeName, checker)
+    const stand = marked?.typeArguments?.[marker === 'LilSub' ? 1 : 0]
+    // A marker's package need not be installed, and then its type is `any`.
+    const isReplaced = marker === 'LilSub' || (marker && own.flags & ts.TypeFlags.Any)
+    let schema = context.convert(isReplaced && stand ? checker.getTypeFromTypeNode(stand) : own)
     if (!schema) return []
     const mayBeAbsent = membersOf(own).some(({ flags }) => flags & ts.TypeFlags.VoidLike)
-    const required = !(property.flags & ts.SymbolFlags.Optional) && !mayBeAbsent
+    const required =
+      marker === 'LilRequiredProp' || (!(property.flags & ts.SymbolFlags.Optional) && !mayBeAbsent)
     if (declaration && !isStandard(declaration)) {
-      schema = withAliasDocs(schema, (declaration as { type?: ts.TypeNode }).type, context)
+      schema = withAliasDocs(schema, marker ? stand : written, context)
       schema = withDoc(schema, docOf(declaration), (problem) => context.warn(declaration, problem))
     }
     return { name: property.name, schema, required }
+  })
+}
+
+/** Gives the fields that any member of a union has. One is required only if it is in them all. */
+export function uniteFields(members: Field[][]): Field[] {
+  return [...new Set(members.flat().map(({ name }) => name))].map((name) => {
+    const own = members.map((fields) => fields.find((field) => field.name === name))
+    const schemas = own.flatMap((field) => (field ? [field.schema] : []))
+    return {
+      name,
+      schema: schemas.length > 1 ? unite(schemas) : (schemas[0] ?? {}),
+      required: own.every((field) => field?.required),
+    }
   })
 }
 

@@ -1,4 +1,5 @@
 import { ts } from 'ts-morph'
+import type { Substitutions } from '../convert/context'
 import { isOwn, type Sources } from '../program'
 import { isFunction, nodesIn } from './value'
 
@@ -11,11 +12,12 @@ export function classMemberOf(
   name: string,
   isExact: boolean,
   sources: Sources,
-): ts.FunctionLikeDeclaration | ts.Expression | undefined {
+): ts.FunctionLikeDeclaration | ts.ParameterDeclaration | ts.Expression | undefined {
   const { checker } = sources
   const apparent = checker.getApparentType(checker.getNonNullableType(type))
   const declarations = apparent.isUnion() ? [] : (apparent.getProperty(name)?.declarations ?? [])
   const member = declarations.find(isFunction) ?? declarations[0]
+  if (member && ts.isParameter(member)) return member
   if (!member || !isOwn(member) || !ts.isClassLike(member.parent)) return undefined
   if (!isExact && overridden(sources).has(member)) return undefined
   if (ts.isMethodDeclaration(member)) return member.body && member
@@ -23,6 +25,26 @@ export function classMemberOf(
   if (member.initializer) return member.initializer
   const assigned = assignmentsTo(name, member.parent.members.find(ts.isConstructorDeclaration))
   return assigned.length === 1 ? assigned[0] : undefined
+}
+
+/** Adds what the type parameters of a class, and of those that it extends, stand for. */
+export function withClassArguments(
+  type: ts.Type,
+  outer: Substitutions,
+  checker: ts.TypeChecker,
+): Substitutions {
+  const { target = type } = type as Partial<ts.TypeReference>
+  if (!target.isClassOrInterface()) return outer
+  const own = new Map(outer)
+  const given = target === type ? [] : checker.getTypeArguments(type as ts.TypeReference)
+  for (const [index, parameter] of target.typeParameters?.entries() ?? []) {
+    const argument = given[index]
+    if (argument && argument !== parameter)
+      own.set(parameter, { type: argument, substitutions: outer })
+  }
+  return checker
+    .getBaseTypes(target)
+    .reduce<Substitutions>((all, base) => withClassArguments(base, all, checker), own)
 }
 
 /** Lists what a constructor assigns to a field of `this`. */

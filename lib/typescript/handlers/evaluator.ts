@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph'
 import type { LiveFunction } from '../../routes/function-place'
 import { targetOf, type Sources } from '../program'
-import { classMemberOf } from './class-member'
+import { classMemberOf, withClassArguments } from './class-member'
 import { functionAt } from './positions'
 import { bare, EMPTY_SCOPE, isFunction, nodesIn, UNKNOWN } from './value'
 import type { FunctionValue, InputPart, Scope, Value } from './value'
@@ -28,6 +28,7 @@ export class Evaluator {
       const node = bare(given)
       if (isFunction(node)) return { kind: 'function', node, scope }
       if (ts.isIdentifier(node)) return this.resolveName(node, scope)
+      if (node.kind === ts.SyntaxKind.ThisKeyword && scope.self) return scope.self
       if (ts.isCallExpression(node)) return this.resolveCall(node, scope)
       if (ts.isArrayLiteralExpression(node))
         return { kind: 'list', items: this.argumentsOf(node.elements, scope) }
@@ -121,20 +122,39 @@ export class Evaluator {
     const { node, scope } = holder
     if (ts.isObjectLiteralExpression(node)) return this.literalMember(node, name, scope)
 
+    // An injected service, or a constant of a package, is known by its type alone.
+    const access = written?.parent
+    const byType: Value =
+      access && ts.isPropertyAccessExpression(access)
+        ? { kind: 'expression', node: access, scope }
+        : UNKNOWN
     const { checker } = this.sources
     const type = checker.getTypeAtLocation(ts.isNewExpression(node) || !written ? node : written)
     if ((type.getSymbol()?.flags ?? 0) & (ts.SymbolFlags.ValueModule | ts.SymbolFlags.Enum)) {
-      return this.resolveSymbol(targetOf(type.getProperty(name), checker), EMPTY_SCOPE) ?? UNKNOWN
+      return this.resolveSymbol(targetOf(type.getProperty(name), checker), EMPTY_SCOPE) ?? byType
     }
     const declaration = classMemberOf(type, name, ts.isNewExpression(node), this.sources)
-    if (declaration && isFunction(declaration))
-      return { kind: 'function', node: declaration, scope }
-    if (declaration) return this.resolve(declaration, scope)
-    // An injected service is known by its type alone.
-    const access = written?.parent
-    return access && ts.isPropertyAccessExpression(access)
-      ? { kind: 'expression', node: access, scope }
+    if (!declaration) return byType
+    let inner: Scope = {
+      ...scope,
+      self: holder,
+      substitutions: withClassArguments(type, scope.substitutions, checker),
+    }
+    const made = ts.isNewExpression(node)
+      ? checker.getResolvedSignature(node)?.declaration
+      : undefined
+    if (ts.isNewExpression(node) && made && isFunction(made)) {
+      inner = this.enter(
+        { kind: 'function', node: made, scope: inner },
+        this.argumentsOf(node.arguments, scope),
+      )
+    }
+    if (isFunction(declaration)) return { kind: 'function', node: declaration, scope: inner }
+    if (!ts.isParameter(declaration)) return this.resolve(declaration, inner)
+    const passed = inner.values.has(declaration)
+      ? this.resolveVariable(declaration, inner)
       : UNKNOWN
+    return passed.kind === 'unknown' ? byType : passed
   }
 
   /** Gives the function that a running one is, or that a package's wrapper holds. */

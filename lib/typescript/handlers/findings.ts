@@ -23,13 +23,17 @@ export interface FieldUse {
   typed?: Typed
   /** What `Number(…)` or a default value shows. */
   hint?: JsonObject
+  /** Whether the handler has a default for it. */
+  isOptional?: boolean
 }
 
 /** What is known of one part of the request. */
 export interface Input {
   declared?: Typed
+  /** Whether it is declared as a type parameter whose argument is not known. */
+  isUnresolved?: boolean
   /** From a cast, an annotation or a parameter. */
-  inferred?: Typed
+  inferred: Typed[]
   /** The input and output types of a schema that parses it. */
   parsed?: [ts.Type, ts.Type | undefined]
   fields: Map<string, FieldUse>
@@ -49,7 +53,7 @@ export interface Findings {
 }
 
 export function noFindings(): Findings {
-  const input = (): Input => ({ fields: new Map() })
+  const input = (): Input => ({ inferred: [], fields: new Map() })
   const inputs = { body: input(), query: input(), params: input(), headers: input() }
   return {
     sends: [],

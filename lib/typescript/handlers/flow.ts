@@ -85,13 +85,20 @@ export abstract class Flow {
       this.state = undefined
     } else if (ts.isThrowStatement(node)) {
       this.visit(node.expression, scope)
-      for (const status of errorStatusesOf(node.expression, scope, this.evaluator))
-        this.thrown.add(status)
+      for (const status of this.statusesOfError(node.expression, scope)) this.thrown.add(status)
       this.state = undefined
     } else if (ts.isTryStatement(node)) this.visitTry(node, scope)
     else if (ts.isSwitchStatement(node) || ts.isIterationStatement(node, false))
       this.visitBreakable(node, scope)
     else this.visitPlain(node, scope)
+  }
+
+  /** Express answers an error that has no status with the response's own, if that is an error's. */
+  protected statusesOfError(error: ts.Expression, scope: Scope): string[] {
+    const own = errorStatusesOf(error, scope, this.evaluator)
+    return own.length > 0
+      ? own
+      : (this.state?.statuses.filter((status) => /^[45]/.test(status)) ?? [])
   }
 
   protected visitChildren(node: ts.Node, scope: Scope): void {

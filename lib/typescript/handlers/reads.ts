@@ -1,6 +1,7 @@
 import { ts } from 'ts-morph'
 import type { JsonObject } from '../../schema/json'
 import type { Typed } from '../convert/context'
+import { isOpen } from '../convert/utilities'
 import { membersOf, typeOfProperty } from '../program'
 import { isFallback, type Evaluator } from './evaluator'
 import type { FieldUse, Findings } from './findings'
@@ -32,6 +33,7 @@ export function isTelling({ type, substitutions }: Typed, checker: ts.TypeChecke
     )
   }
   if (type.flags & (SAYS_NOTHING | ts.TypeFlags.TypeParameter)) return false
+  if (isOpen(type)) return true
   if (!(type.flags & ts.TypeFlags.Object) || type.getProperties().length > 0) return true
   const isDefault = /^(?:ParsedQs|Params(?:Flat)?Dictionary)$/.test(type.getSymbol()?.name ?? '')
   return (
@@ -58,8 +60,9 @@ export function noteDeclared(
   findings.declaredResponse =
     telling(body && checker.getTypeOfSymbol(body)) ?? findings.declaredResponse
   for (const part of role === 'req' ? (['params', 'query', 'body'] as const) : []) {
-    findings.inputs[part].declared =
-      telling(typeOfProperty(type, part, checker)) ?? findings.inputs[part].declared
+    const own = typeOfProperty(type, part, checker)
+    findings.inputs[part].isUnresolved = !!own?.isTypeParameter() && !scope.substitutions.has(own)
+    findings.inputs[part].declared = telling(own) ?? findings.inputs[part].declared
   }
 }
 
@@ -113,7 +116,8 @@ export function noteUse(
     .flatMap((type) => (type ? { type, substitutions: scope.substitutions } : []))
     .find((each) => isTelling(each, checker))
 
-  if (value.field === undefined) findings.inputs[value.part].inferred ??= typed
+  if (value.field === undefined)
+    findings.inputs[value.part].inferred.push(...(typed ? [typed] : []))
   else {
     const use = noteField(value.part, value.field, findings)
     use.typed ??= typed
@@ -147,6 +151,7 @@ export function notePattern(
     }
     const use = noteField(value.part, value.field, findings)
     const fallback = element.initializer && literalOf(element.initializer)
+    use.isOptional ||= !!element.initializer
     if (fallback !== undefined) use.hint ??= { type: typeof fallback, default: fallback }
   }
 }

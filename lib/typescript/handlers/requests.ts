@@ -1,5 +1,6 @@
 import { ts } from 'ts-morph'
 import { asObject, without, type JsonObject } from '../../schema/json'
+import { unite } from '../../schema/union'
 import type { Typed } from '../convert/context'
 import type { Field } from '../convert/objects'
 import { membersOf } from '../program'
@@ -22,7 +23,7 @@ export function toRequest(
   onlyDeclared: boolean,
 ): JsonObject {
   const seen = (input: Input): Input =>
-    onlyDeclared ? { declared: input.declared, fields: new Map() } : input
+    onlyDeclared ? { declared: input.declared, inferred: [], fields: new Map() } : input
   const parameters = (['params', 'query', 'headers'] as const).flatMap((part) =>
     fieldsOfInput(seen(inputs[part]), true, tools)
       .filter(({ name, schema }) => {
@@ -89,7 +90,14 @@ function fieldsOfInput(
     }
   })
   const of = (typed: Typed | undefined): Field[] => (typed ? converter.fieldsOf(typed) : [])
-  const all = [...of(declared), ...fromSchema, ...of(inferred), ...read]
+  const all = [
+    ...of(declared),
+    ...fromSchema,
+    ...inferred
+      .flatMap(of)
+      .map((field) => (fields.get(field.name)?.isOptional ? { ...field, required: false } : field)),
+    ...read,
+  ]
   return all.filter(({ name }, index) => all.findIndex((each) => each.name === name) === index)
 }
 
@@ -100,8 +108,10 @@ function toBody(
   tools: Tools,
 ): JsonObject | undefined {
   const { converter } = tools
-  const typed = input.declared ?? (input.parsed ? { type: input.parsed[0] } : input.inferred)
-  let schema = typed && converter.schemaOf(typed)
+  const typed = input.declared ?? (input.parsed ? { type: input.parsed[0] } : input.inferred[0])
+  const casts = typed === input.inferred[0] ? input.inferred : typed ? [typed] : []
+  const schemas = casts.map((each) => converter.schemaOf(each)).filter((each) => each !== undefined)
+  let schema = schemas.length > 1 ? unite(schemas) : schemas[0]
   const isLoose =
     !input.declared &&
     input.parsed &&

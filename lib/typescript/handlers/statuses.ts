@@ -99,7 +99,8 @@ export function errorStatusesOf(
   const { node, scope } = value
   if (ts.isObjectLiteralExpression(node)) {
     const field = FIELDS.map((name) => evaluator.member(value, name)).find(
-      ({ kind }) => kind !== 'absent',
+      (each) =>
+        each.kind !== 'absent' && !(each.kind === 'expression' && isText(each.node, checker)),
     )
     return field?.kind === 'expression'
       ? statusesOf(field.node, field.scope, evaluator)
@@ -124,6 +125,14 @@ export function errorStatusesOf(
   const { flags } = checker.getTypeAtLocation(first ?? node)
   if (!first || flags & ts.TypeFlags.StringLike) return ['500']
   return flags & ts.TypeFlags.Object ? [ANY_STATUS] : statusesOf(first, scope, evaluator)
+}
+
+function isTextType(type: ts.Type | undefined): boolean {
+  return !!type && membersOf(type).some(({ flags }) => flags & ts.TypeFlags.StringLike)
+}
+
+function isText(node: ts.Node, checker: ts.TypeChecker): boolean {
+  return isTextType(checker.getTypeAtLocation(node))
 }
 
 /** Gives `NotFound` for that class of http-errors, and any other text for the function itself. */
@@ -165,7 +174,19 @@ function constructed(
   const inner = constructor
     ? evaluator.enter({ kind: 'function', node: constructor, scope }, args)
     : scope
-  for (const field of FIELDS) {
+  const { checker } = evaluator.sources
+  const instance = node.name && checker.getTypeAtLocation(node.name)
+  // Some classes have a word such as 'fail' in `status`, and the number in `statusCode`.
+  for (const field of FIELDS.filter(
+    (each) => !isTextType(typeOfProperty(instance, each, checker)),
+  )) {
+    const getter = node.members
+      .filter(ts.isGetAccessorDeclaration)
+      .find((each) => each.name.getText() === field)
+    if (getter)
+      return nodesIn(getter, ts.isReturnStatement).flatMap(({ expression }) =>
+        expression ? statusesOf(expression, inner, evaluator) : [],
+      )
     const parameter =
       constructor &&
       parametersOf(constructor).find((each) => each.modifiers && each.name.getText() === field)

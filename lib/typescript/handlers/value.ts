@@ -31,6 +31,8 @@ export type Value =
 export interface Scope {
   values: ReadonlyMap<ts.Node, Value>
   substitutions: Substitutions
+  /** What `this` is. */
+  self?: Value
   /** What the running function closes over, by name. */
   closure?: Record<string, LiveFunction>
 }

@@ -2,7 +2,7 @@ import { ts } from 'ts-morph'
 import { isOwn } from '../program'
 import { parametersOf, type Evaluator } from './evaluator'
 import { noFindings, type Findings } from './findings'
-import { Flow } from './flow'
+import { Flow, join, type State } from './flow'
 import { noteDeclared, noteField, noteParse, notePattern, noteUse } from './reads'
 import { callOnResponse } from './sends'
 import { errorStatusesOf, statusesOf } from './statuses'
@@ -29,9 +29,12 @@ class Walk extends Flow {
   readonly findings = noFindings()
   private readonly active: ts.Node[] = []
   private calls = 0
+  /** What is pending when a handler calls `next()`, which the one after it starts from. */
+  private handedOn: State
 
   start(handler: FunctionValue, args: Value[]): void {
-    this.state = FRESH
+    this.state = this.handedOn ?? FRESH
+    this.handedOn = undefined
     this.thrown = this.findings.errors
     this.run(handler, args)
   }
@@ -125,6 +128,8 @@ class Walk extends Flow {
 
     const target = holder && evaluator.resolve(holder, scope)
     if (target?.kind === 'res') {
+      // A method that the app has added to responses may send anything.
+      findings.isCutShort ||= this.isDeclaredByApp(node, true)
       if (method === 'format' && first) this.visitFormats(first, scope)
       for (const each of args.slice(1)) this.callBack(evaluator.open(each), [UNKNOWN])
       this.state = callOnResponse(method, node, scope, this.state, findings, evaluator)
@@ -156,12 +161,14 @@ class Walk extends Flow {
     const values = args.map((each) => evaluator.open(each))
     const [first] = node.arguments
     if (callee.kind === 'next') {
-      for (const status of first ? errorStatusesOf(first, scope, evaluator) : [])
+      if (!first) this.handedOn = join(this.handedOn, this.state)
+      for (const status of first ? this.statusesOfError(first, scope) : [])
         findings.errors.add(status)
     } else if (callee.kind === 'function') {
       const isNested = ts.findAncestor(callee.node.parent, ts.isFunctionLike)
       const isPlain =
         !isNested &&
+        !this.matters(callee.scope.self ?? UNKNOWN) &&
         args.length >= callee.node.parameters.length &&
         !values.some((each) => this.matters(each))
       if (isPlain) this.noteThrows(callee)
@@ -179,13 +186,13 @@ class Walk extends Flow {
     }
   }
 
-  private isDeclaredByApp({ expression }: ts.CallExpression): boolean {
+  private isDeclaredByApp({ expression }: ts.CallExpression, evenAsType = false): boolean {
     const declaration = this.evaluator.sources.checker
       .getTypeAtLocation(expression)
       .getCallSignatures()[0]?.declaration
     const named = this.evaluator.sources.checker.getSymbolAtLocation(expression)?.valueDeclaration
     return [named ?? declaration].some(
-      (each) => each && isOwn(each) && !each.getSourceFile().isDeclarationFile,
+      (each) => each && isOwn(each) && (evenAsType || !each.getSourceFile().isDeclarationFile),
     )
   }
 

@@ -1,0 +1,124 @@
+import { fileURLToPath, pathToFileURL } from 'node:url'
+import { messageOf, RoutebookError } from '../errors'
+import { decodeText, MAX_FILE_BYTES, readText } from '../files'
+import { lazy } from '../lazy'
+import { bundle } from './bundle'
+import { isObject, type JsonObject } from './json'
+import { parseData, readData } from './parse'
+import { fullVersion } from './version'
+
+const upgrader = lazy(
+  () =>
+    require('@scalar/openapi-upgrader/2.0-to-3.0') as {
+      upgradeFromTwoToThree(document: JsonObject): JsonObject
+    },
+)
+
+const MAX_FETCHES = 100
+
+class RemoteReference extends RoutebookError {
+  constructor(readonly url: URL) {
+    super(
+      'ROUTEBOOK_REMOTE_REF',
+      `The document refers to ${url.href}, and nothing is fetched unless you ask. Pass --allow-remote, or save that file beside it.`,
+    )
+  }
+}
+
+/** Reads an OpenAPI 3 or Swagger 2.0 file, with the files that it refers to, as one OpenAPI 3 document. */
+export function readDocument(
+  file: string,
+  fetched: ReadonlyMap<string, unknown> = new Map(),
+): JsonObject {
+  const text = readText(file)
+  const data = checkVersion(parseData(text, file), file)
+  const files = new Map<string, unknown>()
+  const load = (url: URL, from: URL): unknown => {
+    if (url.protocol === 'file:' && from.protocol === 'file:') {
+      if (!files.has(url.href)) files.set(url.href, readData(fileURLToPath(url)))
+      return files.get(url.href)
+    }
+    if (fetched.has(url.href)) return fetched.get(url.href)
+    if (/^https?:$/.test(url.protocol)) throw new RemoteReference(url)
+    throw new RoutebookError(
+      'ROUTEBOOK_BAD_REF',
+      `${from.href} refers to ${url.href}, which it may not.`,
+    )
+  }
+  // Most documents are one file, and need no second pass.
+  const hasOthers = /\$ref["']?\s*:(?!\s*["']?#)/.test(text)
+  return upgrade(hasOthers ? bundle(data, pathToFileURL(file), load) : data)
+}
+
+/** The same, and if asked it fetches remote references. */
+export async function readDocumentFetching(file: string, allowRemote = false): Promise<JsonObject> {
+  const fetched = new Map<string, unknown>()
+  for (;;) {
+    try {
+      return readDocument(file, fetched)
+    } catch (error) {
+      if (!(error instanceof RemoteReference) || !allowRemote) throw error
+      if (fetched.size >= MAX_FETCHES)
+        throw new RoutebookError(
+          'ROUTEBOOK_BAD_REF',
+          `${file} refers to more than ${MAX_FETCHES} remote files.`,
+        )
+      fetched.set(error.url.href, parseData(await fetchText(error.url), error.url.href))
+    }
+  }
+}
+
+async function fetchText(url: URL): Promise<string> {
+  try {
+    const response = await fetch(url, { signal: AbortSignal.timeout(30_000) })
+    if (!response.ok) throw new Error(`the answer was ${response.status}`)
+    const chunks: Uint8Array[] = []
+    let size = 0
+    for await (const chunk of (response.body ?? []) as AsyncIterable<Uint8Array>) {
+      if ((size += chunk.length) > MAX_FILE_BYTES) throw new Error('it is over the limit of size')
+      chunks.push(chunk)
+    }
+    return decodeText(Buffer.concat(chunks))
+  } catch (error) {
+    throw new RoutebookError(
+      'ROUTEBOOK_CANNOT_READ',
+      `Cannot fetch ${url.href}: ${messageOf((error as Error).cause ?? error)}.`,
+    )
+  }
+}
+
+/** Takes parsed data that refers to no other file as an OpenAPI 3 document. */
+export function asDocument(data: unknown, source: string): JsonObject {
+  return upgrade(checkVersion(data, source))
+}
+
+function checkVersion(data: unknown, source: string): JsonObject {
+  if (!isObject(data) || (data.openapi ?? data.swagger) === undefined) {
+    const problem = data === undefined ? 'is empty' : 'has no "openapi" field at its top'
+    throw new RoutebookError(
+      'ROUTEBOOK_BAD_DOCUMENT',
+      `${source} ${problem}, so it is not an OpenAPI document.`,
+    )
+  }
+  if (data.openapi === undefined && /^2(?:\.0)?$/.test(String(data.swagger)))
+    return { ...data, swagger: '2.0' }
+  const given = data.openapi ?? data.swagger
+  const openapi = fullVersion(given === '3' ? 3 : given)
+  if (!openapi) {
+    throw new RoutebookError(
+      'ROUTEBOOK_BAD_VERSION',
+      `${source} has the version ${JSON.stringify(given)}. Swagger 2.0 and OpenAPI 3.0, 3.1 and 3.2 can be read.`,
+    )
+  }
+  if (data.paths !== undefined && data.paths !== null && !isObject(data.paths)) {
+    throw new RoutebookError(
+      'ROUTEBOOK_BAD_DOCUMENT',
+      `In ${source}, "paths" must be an object of paths.`,
+    )
+  }
+  return { ...data, openapi }
+}
+
+function upgrade(document: JsonObject): JsonObject {
+  return document.openapi ? document : upgrader().upgradeFromTwoToThree(structuredClone(document))
+}

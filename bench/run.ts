@@ -1,10 +1,16 @@
 import { cpus } from 'node:os'
+import * as codegen from './codegen'
 import type { Figure } from './measure'
 import * as routes from './routes'
 import * as types from './types'
 import * as validation from './validation'
 
-const all: Record<string, () => Promise<Figure[]>> = { ...routes, ...validation, ...types }
+const all: Record<string, () => Promise<Figure[]>> = {
+  ...routes,
+  ...validation,
+  ...types,
+  ...codegen,
+}
 
 function verdictOf({ ratio, target }: Figure): string {
   if (!target) return ''

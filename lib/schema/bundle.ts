@@ -54,7 +54,9 @@ export function bundle(
   const fileOf = (url: URL): URL => new URL(url.href.replace(/#.*/, ''))
   const targetOf = (ref: string, from: URL): URL | undefined => {
     const isInside = ref.startsWith('#') ? from === root : ids.has(ref.replace(/#.*/, ''))
-    return isInside || !URL.canParse(ref, from.href) ? undefined : new URL(ref, from)
+    return isInside || !URL.canParse(ref, from.href)
+      ? undefined
+      : new URL(ref.replace(/#$/, '') || fileOf(from), from)
   }
   const contentOf = (target: URL, from: URL): unknown => {
     const found = resolveRef(load(fileOf(target), from), target.hash || '#')

@@ -11,7 +11,10 @@ const MAY_IMPORT = {
   validation: ['schema'],
   codegen: ['schema'],
   typescript: ['routes', 'schema'],
-  middleware: ['routes', 'schema', 'document', 'validation', 'typescript'],
+  store: [],
+  traffic: ['routes', 'schema', 'store'],
+  mcp: ['schema', 'validation', 'store'],
+  middleware: ['routes', 'schema', 'document', 'validation', 'typescript', 'traffic', 'store'],
 }
 const FOLDERS = [...Object.keys(MAY_IMPORT), 'cli', 'entries']
 

@@ -2,6 +2,7 @@ import { cpus } from 'node:os'
 import * as codegen from './codegen'
 import type { Figure } from './measure'
 import * as routes from './routes'
+import * as traffic from './traffic'
 import * as types from './types'
 import * as validation from './validation'
 
@@ -10,6 +11,7 @@ const all: Record<string, () => Promise<Figure[]>> = {
   ...validation,
   ...types,
   ...codegen,
+  ...traffic,
 }
 
 function verdictOf({ ratio, target }: Figure): string {

@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Endpoint } from './routes'
+import type { Drift, TrafficOptions } from './traffic'
 import type { TypedRequest } from './typed-request'
 import type { SecurityHandler, ValidationOptions } from './validation'
 
@@ -53,6 +54,8 @@ export interface Options extends ValidationOptions {
    * `routebook types` wrote, given as a path or as its content. Off by default.
    */
   types?: boolean | { tsconfig?: string; manifest?: string | object }
+  /** Learns from requests what annotations and types leave open. Off by default. */
+  traffic?: boolean | TrafficOptions
 }
 
 /** Reads, refers to or defines the components of one section. */
@@ -92,6 +95,8 @@ export interface OpenApi<Coerce = undefined> extends Middleware {
   swaggerui(settings?: Loose): Middleware
   /** Settles once every source has loaded and every validator has compiled. */
   ready(): Promise<void>
+  /** Tells where traffic contradicts what is declared, and what was never called. Needs `traffic`. */
+  drift(): Drift
   /** Builds a document from a base, and from the routes of an app or router if one is given. */
   generateDocument(base?: Loose, appOrRouter?: object, basePath?: string): Document
 

@@ -18,8 +18,13 @@ export function serve(
   measurement: () => number = medianMicroseconds,
 ): void {
   const server = createServer(listener).listen(0, '127.0.0.1', () => {
-    process.send?.((server.address() as AddressInfo).port)
+    report((server.address() as AddressInfo).port, measurement)
   })
+}
+
+/** The same for a server that is already listening. */
+export function report(port: number, measurement: () => number): void {
+  process.send?.(port)
   process.on('message', () => process.send?.(measurement())).on('disconnect', () => process.exit())
 }
 

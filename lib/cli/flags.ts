@@ -1,5 +1,7 @@
 import { InvalidArgumentError, Option, type Command } from 'commander'
 import { fullVersion } from '../schema/version'
+import { PORT, SHARE, WHOLE, type Rule } from '../settings'
+import { DEFAULT_DB } from '../store/store'
 
 export interface EntryFlags {
   timeout: number
@@ -33,12 +35,35 @@ export function positive(text: string): number {
   throw new InvalidArgumentError('It must be a number above 0.')
 }
 
-export function openapiVersion(): Option {
+function numberThat([expected, accepts]: Rule): (text: string) => number {
+  return (text) => {
+    if (text.trim() !== '' && accepts(Number(text))) return Number(text)
+    throw new InvalidArgumentError(`It must be ${expected}.`)
+  }
+}
+
+export const whole = numberThat(WHOLE)
+export const share = numberThat(SHARE)
+export const port = numberThat(PORT)
+
+/** Ends a command's help with an example, given what follows the command's own words. */
+export function example(command: Command, rest: string): Command {
+  const wordsOf = (each: Command | null): string =>
+    each ? `${wordsOf(each.parent)} ${each.name()}` : ''
+  return command.addHelpText('after', `\nExample:\n ${wordsOf(command)} ${rest}`.trimEnd())
+}
+
+export function database(): Option {
+  return new Option('--db <file>', 'the database').default(DEFAULT_DB)
+}
+
+/** `oldest` is what a bare 3.0 stands for. */
+export function openapiVersion(oldest = '3.0.0'): Option {
   return new Option(
     '--openapi-version <version>',
     'the version to write: 3.0, 3.1 or 3.2',
   ).argParser((text) => {
-    const version = fullVersion(text)
+    const version = fullVersion(text === '3.0' ? oldest : text)
     if (version) return version
     throw new InvalidArgumentError('It must be 3.0.x, 3.1.x or 3.2.x.')
   })

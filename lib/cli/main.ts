@@ -10,6 +10,7 @@ import { tell } from './output'
 import { addRoutes } from './routes'
 import { addSchemas } from './schemas'
 import { addSpec } from './spec'
+import { addTraffic } from './traffic'
 import { addTypes } from './types'
 
 const { version } = require('routebook/package.json') as { version: string }
@@ -32,6 +33,7 @@ for (const add of [
   addImport,
   addSchemas,
   addDiff,
+  addTraffic,
 ])
   add(program)
 
@@ -40,8 +42,8 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') throw error
 })
 
-process.removeAllListeners('warning').on('warning', ({ message }) => {
-  tell(`warning: ${message}`)
+process.removeAllListeners('warning').on('warning', ({ name, message }) => {
+  if (name !== 'ExperimentalWarning') tell(`warning: ${message}`)
 })
 
 program.parseAsync().catch((error: unknown) => {

@@ -65,6 +65,15 @@ export function count(number: number, noun: string): string {
   return `${number} ${noun}${number === 1 ? '' : 's'}`
 }
 
+export function percent(share: number): string {
+  return `${Math.round(share * 100)}%`
+}
+
+/** Writes a moment in UTC, to the second. */
+export function toTime(milliseconds: number): string {
+  return new Date(milliseconds).toISOString().replace(/\.\d+/, '')
+}
+
 /** Keeps others' text from being read as Markdown, HTML or a mention. */
 export function toMarkdownText(text: string): string {
   return text.replace(/[\\`*_[\]<>|&#!~]/g, '\\$&').replaceAll('@', '@\u200b')

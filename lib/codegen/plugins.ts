@@ -24,7 +24,7 @@ export function generateSchemaWith$idPlugin(): SchemaModulePlugin {
 export function fastifyIntegrationPlugin(
   settings: { schemaFilter?: (params: { id: string }) => boolean } = {},
 ): SchemaModulePlugin {
-  const { schemaFilter = ({ id }) => id.startsWith('/components/schemas/') } = settings
+  const schemaFilter = settings.schemaFilter ?? (({ id }) => id.startsWith('/components/schemas/'))
   return {
     onInit({ options }) {
       options.refHandling = 'keep'

@@ -118,14 +118,18 @@ function describe(
   const annotated = [...answerers, ...before.toReversed()].flatMap((answerer) =>
     annotationsOn(answerer.route).flatMap((annotation) => take(answerer, annotation)),
   )
-  const found = sources.flatMap((source) =>
-    answerers.flatMap((answerer) => {
-      const contribution = source.describe(answerer.route)
-      return contribution ? take(answerer, contribution) : []
-    }),
-  )
   const inBase = renamePathParameters(operationIn(item, method) ?? {}, names, names, document)
-  const merged = mergeOperations([...annotated, inBase, ...found], document)
+  const merged = sources.reduce(
+    (known, source) => {
+      const found = answerers.flatMap((answerer) => {
+        const { route, template } = answerer
+        const contribution = source.describe(route, { method, template, known, document })
+        return contribution ? take(answerer, contribution) : []
+      })
+      return mergeOperations([known, ...found], document)
+    },
+    mergeOperations([...annotated, inBase], document),
+  )
   const templates = answerers.map(({ template }) => template)
   const operation = withPathParameters(merged, names, templates, item.parameters, document)
   const hasResponses = Object.keys(asObject(operation.responses)).length > 0

@@ -1,4 +1,4 @@
-import { asArray, asObject, isObject, mapValues, type JsonObject } from '../schema/json'
+import { asArray, asObject, getOwn, isObject, mapValues, type JsonObject } from '../schema/json'
 import { dereference } from '../schema/pointer'
 
 /** Merges what several sources say of one operation, strongest first, field by field. */
@@ -39,5 +39,14 @@ export function mergeParameters(strong: unknown, weak: unknown, document: JsonOb
 function complete(strong: unknown, weak: unknown): unknown {
   if (!isObject(strong) || !isObject(weak) || weak.$ref) return strong
   const hasShape = strong.$ref ?? strong.schema ?? strong.content
-  return hasShape === undefined ? { ...strong, ...weak, ...strong } : strong
+  if (hasShape === undefined) return { ...strong, ...weak, ...strong }
+  if (!isObject(strong.content)) return strong
+  // So does a media type whose schema says nothing.
+  const content = mapValues(strong.content, (media, type) => {
+    const { schema = {}, $ref } = asObject(media)
+    const other = asObject(getOwn(weak.content, type)).schema
+    const isOpen = !$ref && isObject(schema) && Object.keys(schema).length === 0
+    return isOpen && other ? { ...asObject(media), schema: other } : media
+  })
+  return { ...strong, content }
 }

@@ -3,6 +3,7 @@ import { isMeantFor, type RouteEntry } from '../routes/walk'
 import type { JsonObject } from '../schema/json'
 import type { Origin } from '../schema/workspace'
 import { markOf, type Annotation, type Mark } from './marks'
+import type { Template } from './templates'
 
 /** What one source says of one operation. Path parameters have the names that the route uses. */
 export interface Contribution {
@@ -10,11 +11,20 @@ export interface Contribution {
   origin: Origin
 }
 
+/** The operation that a source is asked about. A route may stand for several. */
+export interface Situation {
+  method: string
+  template: Template
+  /** What the stronger sources say of it. */
+  known: JsonObject
+  document: JsonObject
+}
+
 /** Something that knows about routes and is weaker than annotations and the base document. */
 export interface OperationSource {
   /** Goes up whenever an answer may have changed. */
   readonly revision: number
-  describe(route: RouteEntry): Contribution | undefined
+  describe(route: RouteEntry, situation: Situation): Contribution | undefined
 }
 
 /** Gives the marks that hold for a route, nearest to its handler first. */

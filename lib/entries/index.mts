@@ -6,6 +6,7 @@ export default entry
 
 export type { Document, OpenApi, Operation, Options } from '../../types/openapi.js'
 export type { DetailedRoute, Endpoint, ListedRoute } from '../../types/routes.js'
+export type { Drift } from '../../types/traffic.js'
 export type {
   SecurityHandler,
   ValidationError,

@@ -1,4 +1,5 @@
 import type { Middleware } from '../../types/openapi'
+import type { Drift } from '../../types/traffic'
 import { Catalog } from '../document/catalog'
 import { mark } from '../document/marks'
 import { describeValue, RoutebookError } from '../errors'
@@ -25,6 +26,8 @@ const serving = lazy(() => require('./serve') as typeof import('./serve'))
 const documents = lazy(() => require('./live-document') as typeof import('./live-document'))
 const guarding = lazy(() => require('./guard') as typeof import('./guard'))
 const typing = lazy(() => require('./types-source') as typeof import('./types-source'))
+const learning = lazy(() => require('./traffic-source') as typeof import('./traffic-source'))
+const watching = lazy(() => require('./watch-traffic') as typeof import('./watch-traffic'))
 const ui = lazy(() => require('./ui') as typeof import('./ui'))
 
 export function createOpenApi(flavour: Flavour, args: unknown[]): object {
@@ -37,6 +40,7 @@ export function createOpenApi(flavour: Flavour, args: unknown[]): object {
   )
 
   const openapi: Middleware = (req, res, next) => {
+    watch?.(req, res)
     const isOurs =
       (peek(req, 'method') === 'GET' || peek(req, 'method') === 'HEAD') &&
       start.test(peek(req, 'url') ?? '')
@@ -49,9 +53,13 @@ export function createOpenApi(flavour: Flavour, args: unknown[]): object {
     options,
     catalog,
     types: options.types ? new (typing().TypesSource)(options.types, catalog) : undefined,
+    traffic: options.traffic
+      ? new (learning().TrafficSource)(options.traffic === true ? {} : options.traffic)
+      : undefined,
     middleware: mark(openapi, { type: 'instance' }),
     seenScope: undefined,
   }
+  const watch = instance.traffic && watching().watchTraffic(instance, instance.traffic)
   const guards: (() => Guard)[] = []
 
   Object.assign(openapi, componentMethods(catalog, openapi), {
@@ -106,6 +114,15 @@ export function createOpenApi(flavour: Flavour, args: unknown[]): object {
       await loadSources(instance)
       instance.types?.assertLoaded()
       if (all.length > 0) guarding().compileAll(instance, all)
+      instance.traffic?.assertOpen()
+    },
+
+    drift(): Drift {
+      if (instance.traffic) return instance.traffic.drift(documents().declaredDocument(instance))
+      throw new RoutebookError(
+        'ROUTEBOOK_TRAFFIC_OFF',
+        'drift() needs the option "traffic": openapi(document, { traffic: true }).',
+      )
     },
 
     generateDocument: (document: unknown = {}, root?: unknown, basePath?: string): JsonObject =>

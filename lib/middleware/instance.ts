@@ -5,6 +5,7 @@ import type { TemplateOptions } from '../document/templates'
 import type { Handler, Router } from '../routes/internals'
 import { scopeOf } from '../routes/scope'
 import type { JsonObject } from '../schema/json'
+import type { TrafficSource } from './traffic-source'
 import type { TypesSource } from './types-source'
 
 /** What differs between `routebook` and `routebook/compat`. */
@@ -22,6 +23,7 @@ export interface Instance {
   options: Options
   catalog: Catalog
   types: TypesSource | undefined
+  traffic: TrafficSource | undefined
   middleware: Handler
   /** The scope of the last request served, for a middleware that is called from inside another. */
   seenScope: Router | undefined
@@ -37,8 +39,8 @@ export function instanceOf(middleware: unknown): Instance | undefined {
 }
 
 /** Gives the sources that are weaker than annotations and the base document, strongest first. */
-export function sourcesOf({ types }: Instance): OperationSource[] {
-  return types ? [types] : []
+export function sourcesOf({ types, traffic }: Instance): OperationSource[] {
+  return [types ?? [], traffic ?? []].flat()
 }
 
 /** Brings an instance's sources up to date. Gives a promise, which never rejects, if that takes time. */

@@ -53,6 +53,18 @@ export function editionOf(instance: Instance, scope: Router | undefined): Editio
   return edition
 }
 
+const withoutTraffic = new WeakMap<Instance, Instance>()
+
+/** Gives the current document as it would be had nothing been learned from traffic. */
+export function declaredDocument(instance: Instance): JsonObject {
+  let twin = instance.traffic ? withoutTraffic.get(instance) : instance
+  if (!twin) {
+    twin = Object.create(instance, { traffic: { value: undefined } }) as Instance
+    withoutTraffic.set(instance, twin)
+  }
+  return editionOf(twin, homeOf(instance)).document
+}
+
 function toEdition(document: JsonObject): Edition {
   const json = lazy(() => toResource(JSON.stringify(document), JSON_TYPE))
   return {

@@ -1,18 +1,16 @@
 import type { Options } from '../../types/openapi'
 import type { ValidationOptions } from '../../types/validation'
-import { describeValue, RoutebookError, warn } from '../errors'
+import { RoutebookError, warn } from '../errors'
 import { isObject, mapValues } from '../schema/json'
+import { asSettings, FLAG, problemWith, SHARE, TEXT, type Rule } from '../settings'
 import type { Flavour } from './instance'
 
-type Rule = [expected: string, accepts: (value: unknown) => boolean]
-
 const isFunction = (value: unknown): boolean => typeof value === 'function'
-const BOOLEAN: Rule = ['true or false', (value) => typeof value === 'boolean']
-const TEXT: Rule = ['a string', (value) => typeof value === 'string']
+const STRING: Rule = ['a string', (value) => typeof value === 'string']
 
 const FOR_ROUTES: Record<keyof ValidationOptions, Rule> = {
-  coerce: BOOLEAN,
-  allErrors: BOOLEAN,
+  coerce: FLAG,
+  allErrors: FLAG,
   strict: ["true, false or 'log'", (value) => typeof value === 'boolean' || value === 'log'],
   keywords: [
     'an array of names from ajv-keywords and of keyword definitions',
@@ -51,8 +49,13 @@ const FOR_INSTANCES: Record<keyof Options, Rule> = {
               (key === 'manifest' && isObject(each))),
         )),
   ],
-  uiFolder: TEXT,
-  basePath: TEXT,
+  traffic: [
+    'true or an object',
+    (value) => typeof value === 'boolean' || isObject(value),
+    { db: TEXT, name: TEXT, sampleRate: SHARE, enums: FLAG },
+  ],
+  uiFolder: STRING,
+  basePath: STRING,
   security: [
     'an object of functions by scheme name',
     (value) => isObject(value) && Object.values(value).every(isFunction),
@@ -73,18 +76,9 @@ function check(
   taker: string,
   flavour: Flavour,
 ): object {
-  if (!isObject(given)) {
-    throw new RoutebookError(
-      'ROUTEBOOK_BAD_ARGUMENT',
-      `The options of ${taker} are ${describeValue(given)}. Pass an object.`,
-    )
-  }
-  return mapValues(given, (value, name) => {
-    const rule = Object.hasOwn(rules, name) ? rules[name] : undefined
-    if (value === undefined || rule?.[1](value)) return value
-    const message = rule
-      ? `The option "${name}" of ${taker} is ${describeValue(value)}. It must be ${rule[0]}.`
-      : `${taker} has no option "${name}". It has ${Object.keys(rules).sort().join(', ')}.`
+  return mapValues(asSettings(given, taker), (value, name) => {
+    const { message } = problemWith(name, value, rules, taker) ?? {}
+    if (message === undefined) return value
     // The predecessor passed over what it did not know, and an app that ran on it must still start.
     const isNew = ['security', 'validateResponses', 'include', 'types', 'traffic'].includes(name)
     if (!flavour.isCompat || isNew) throw new RoutebookError('ROUTEBOOK_BAD_OPTION', message)

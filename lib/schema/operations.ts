@@ -65,3 +65,10 @@ export function mainContent(
   const [type, media] = entries.find(([each]) => /[/+]json\b/i.test(each)) ?? entries[0] ?? []
   return type === undefined ? undefined : [type, asObject(media)]
 }
+
+/** Gives the response that is declared for a status: by itself, by its range, or by default. */
+export function responseFor({ responses }: OpenOperation, status: number): JsonObject | undefined {
+  return [String(status), `${Math.floor(status / 100)}XX`, 'DEFAULT']
+    .map((wanted) => responses.find(([key]) => key.toUpperCase() === wanted)?.[1])
+    .find(Boolean)
+}

@@ -6,6 +6,7 @@ import { RoutebookError, warn } from '../errors'
 import { findUp } from '../files'
 import { convertDocument } from '../schema/convert-document'
 import { objectAt, type JsonObject } from '../schema/json'
+import { parameterAfter } from '../schema/names'
 import { setOperation } from '../schema/path-item'
 import { fullVersion } from '../schema/version'
 import { Converter } from './convert/converter'
@@ -151,10 +152,7 @@ function segmentsOf(key: string, above: string[]): string[] {
           .split('/')
           .map((segment) => segment.replace(/^:(.+)/, '{$1}'))
   const parent = above.findLast((segment) => !segment.startsWith('{')) ?? ''
-  const singular = parent.replace(/ies$/, 'y').replace(/(ss|us|x|ch|sh)es$|(?<![su])s$/, '$1')
-  const base = singular
-    ? `${singular.replace(/[-_.]+(.)/g, (_, letter: string) => letter.toUpperCase())}Id`
-    : 'id'
+  const base = parameterAfter(parent)
   let name = base
   for (let count = 2; above.includes(`{${name}}`); count++) name = `${base}${count}`
   return [`{${name}}`]

@@ -43,10 +43,9 @@ export function openSources(
 }
 
 function readConfig(file: string): ts.ParsedCommandLine {
-  const { config, error } = ts.parseConfigFileTextToJson(file, readText(file)) as {
-    config?: unknown
-    error?: ts.Diagnostic
-  }
+  const parsed = ts.parseConfigFileTextToJson(file, readText(file))
+  const { error } = parsed
+  const config: unknown = parsed.config
   if (error) {
     const line = (error.file?.getLineAndCharacterOfPosition(error.start ?? 0).line ?? 0) + 1
     const cause = ts.flattenDiagnosticMessageText(error.messageText, ' ')

@@ -19,7 +19,7 @@ export interface Change {
 interface Comparison {
   documents: [JsonObject, JsonObject]
   schemas: SchemaDiff
-  note(breaking: boolean, place: string, message: string): void
+  note: (breaking: boolean, place: string, message: string) => void
   /** In a webhook the API sends the request. */
   inward: Flow
   outward: Flow

@@ -35,7 +35,7 @@ export function nameOf(type: ts.Type, sources: Sources, depth = 0): Name | undef
       : nameOf(each, sources, depth + 1)?.text
   }
   const parts = [
-    ts.getNameOfDeclaration(declaration)?.getText() ?? symbol?.name,
+    ts.getNameOfDeclaration(declaration)?.getText() ?? symbol.name,
     ...args.map(nameArgument),
   ]
   if (parts.includes(undefined)) return undefined

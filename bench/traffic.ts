@@ -1,0 +1,81 @@
+import { mkdtempSync, rmSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { load, toRequest } from './load'
+import { compare, inTurns, start, type Figure, type Served } from './measure'
+import { orderOf } from './subjects/orders'
+
+let sent = 0
+/** One request in four has a body, and no id comes twice. */
+const request = (): Buffer =>
+  ++sent % 4 ? toRequest(`GET /orders/${sent}`) : toRequest(`PUT /orders/${sent}`, orderOf(sent))
+
+async function compareRates(
+  what: string,
+  target: Figure['target'],
+  startPair: () => Promise<Served[]>,
+): Promise<Figure> {
+  const [ours, theirs]: [number[], number[]] = [[], []]
+  for (let pair = 0; pair < 3; pair++) {
+    const servers = await startPair()
+    for (const { port } of servers) await load(port, request, 10_000)
+    const [a = [], b = []] = await inTurns(12, servers, ({ port }) => load(port, request, 1500))
+    ours.push(...a)
+    theirs.push(...b)
+    for (const server of servers) server.stop()
+  }
+  return compare(what, target, 'req/s', ours, theirs)
+}
+
+async function growthOf(what: string, server: Served): Promise<Figure> {
+  await load(server.port, request, 20_000)
+  const early = await server.ask()
+  await load(server.port, request, 180_000)
+  const late = await server.ask()
+  server.stop()
+  return compare(
+    `${what}: memory after 200,000 requests, over after 20,000`,
+    '<= 1.2',
+    'MB',
+    [late],
+    [early],
+  )
+}
+
+async function withTarget(
+  use: (startLearning: () => Promise<Served>, port: string) => Promise<Figure[]>,
+): Promise<Figure[]> {
+  const folder = mkdtempSync(join(tmpdir(), 'routebook-bench-'))
+  const target = await start('order-server')
+  const port = String(target.port)
+  return use(() => start('proxy', port, join(folder, 'routebook.db')), port).finally(() => {
+    target.stop()
+    rmSync(folder, { recursive: true, force: true, maxRetries: 5 })
+  })
+}
+
+export async function traffic(): Promise<Figure[]> {
+  return [
+    await compareRates(
+      'Requests a second with traffic: true once warm, over without',
+      '>= 0.9',
+      async () => [await start('learning-app', 'on'), await start('learning-app')],
+    ),
+  ]
+}
+
+export function proxy(): Promise<Figure[]> {
+  return withTarget(async (startLearning, port) => [
+    await compareRates("The proxy's requests a second, over httpxy alone", '>= 0.8', async () => [
+      await startLearning(),
+      await start('proxy', port),
+    ]),
+  ])
+}
+
+export function trafficMemory(): Promise<Figure[]> {
+  return withTarget(async (startLearning) => [
+    await growthOf('An app that learns from every request', await start('learning-app', 'every')),
+    await growthOf('The proxy', await startLearning()),
+  ])
+}

@@ -1,0 +1,99 @@
+import type { Command } from 'commander'
+import { RoutebookError } from '../../errors'
+import { lazy } from '../../lazy'
+import type { JsonObject } from '../../schema/json'
+import { readDocumentFetching } from '../../schema/read'
+import { basePathOf } from '../../schema/servers'
+import { readSnapshot, readSummaries } from '../../traffic/stored'
+import { printDiff, withDiffFlags, type DiffFlags } from '../diff'
+import { allowRemote, database, example, whole } from '../flags'
+import { count, print, printable } from '../output'
+import { sessionCommand, withSession, type SessionFlags } from './session-flags'
+
+const writing = lazy(
+  () => require('../../traffic/to-document') as typeof import('../../traffic/to-document'),
+)
+
+interface Flags extends SessionFlags, DiffFlags {
+  name1?: string
+  name2?: string
+  snapshots?: number[]
+}
+
+export function addComparisons(traffic: Command): void {
+  withDiffFlags(example(traffic.command('diff'), '--name shop --snapshots 1 3'))
+    .description(
+      'list the changes between two sessions or snapshots, and exit 1 if one breaks clients',
+    )
+    .argument('[old]', "a session's id or name")
+    .argument('[new]')
+    .option('--name1 <name>', 'the old session')
+    .option('--name2 <name>', 'the new session')
+    .option('--name <name>', 'the session whose snapshots are compared')
+    .option(
+      '--snapshots <numbers...>',
+      'the old and the new snapshot',
+      (text, all: number[] | undefined) => [...(all ?? []), whole(text)],
+    )
+    .addOption(database())
+    .action(diff)
+
+  sessionCommand(
+    traffic,
+    'drift',
+    'list where traffic contradicts a document, and exit 1 if it does',
+    '--spec openapi.yaml',
+  )
+    .requiredOption('--spec <file>', 'the document')
+    .option('--json', 'write JSON')
+    .addOption(allowRemote())
+    .action(drift)
+}
+
+function diff(first: string | undefined, second: string | undefined, flags: Flags): void {
+  const { db, snapshots } = flags
+  const documentOf = (id?: string, name?: string, snapshot?: number): JsonObject =>
+    withSession(id, { db, name }, (session, store) =>
+      writing().toDocument(
+        snapshot ? readSnapshot(store, session.id, snapshot) : readSummaries(store, session.id),
+      ),
+    )
+  const sessions = [flags.name1, first, second, flags.name2].filter((each) => each !== undefined)
+  if (snapshots?.length === 2 && sessions.length < 2)
+    printDiff(
+      documentOf(sessions[0], flags.name, snapshots[0]),
+      documentOf(sessions[0], flags.name, snapshots[1]),
+      flags,
+    )
+  else if (!snapshots && sessions.length === 2)
+    printDiff(documentOf(sessions[0]), documentOf(sessions[1]), flags)
+  else
+    throw new RoutebookError(
+      'ROUTEBOOK_BAD_USAGE',
+      'Name two sessions, or two snapshots of one with --snapshots 1 2.',
+    )
+}
+
+async function drift(
+  id: string | undefined,
+  flags: SessionFlags & { spec: string; json?: true; allowRemote?: true },
+): Promise<void> {
+  const { findDrift } = require('../../traffic/drift') as typeof import('../../traffic/drift')
+  const document = await readDocumentFetching(flags.spec, flags.allowRemote)
+  const result = withSession(id, flags, (session, store) => ({
+    ...findDrift(readSummaries(store, session.id), document, {
+      basePath: basePathOf(session.target ?? ''),
+    }),
+    dropped: session.dropped,
+  }))
+  const { findings, uncalled } = result
+  const lines = [
+    ...findings.map(
+      ({ operation, place, message }) => `${operation}${place && `: ${place}`} ${message}`,
+    ),
+    ...uncalled.map((operation) => `${operation} was never called`),
+    `${count(findings.length, 'contradiction')}, and ${count(uncalled.length, 'operation')} never called.`,
+  ]
+  print(flags.json ? JSON.stringify(result, null, 2) : printable(lines.join('\n')))
+  if (findings.length > 0) process.exitCode = 1
+}

@@ -1,0 +1,65 @@
+import { Option, type Command } from 'commander'
+import { writeAtomically } from '../../files'
+import { toText } from '../../schema/serialise'
+import { readSnapshot, readSummaries } from '../../traffic/stored'
+import { openapiVersion, share, whole } from '../flags'
+import { print, tell } from '../output'
+import { labelOf, sessionCommand, withSession, type SessionFlags } from './session-flags'
+
+interface Flags extends SessionFlags {
+  output?: string
+  json?: true
+  format: 'openapi' | 'json'
+  snapshot?: number
+  openapiVersion?: string
+  minConfidence?: number
+  includeMetadata?: true
+}
+
+export function addExport(traffic: Command): void {
+  sessionCommand(
+    traffic,
+    'export',
+    'write what a session has learned as an OpenAPI document',
+    '--name shop -o openapi.yaml',
+  )
+    .option('-o, --output <file>', 'write to a file, as JSON if it ends in .json')
+    .option('--json', 'write JSON, not YAML')
+    .addOption(
+      new Option('--format <format>', 'with "json", a plain list of operations')
+        .choices(['openapi', 'json'])
+        .default('openapi'),
+    )
+    .option('--snapshot <number>', 'export a snapshot (default: all so far)', whole)
+    .addOption(openapiVersion('3.0.3'))
+    .option(
+      '--min-confidence <share>',
+      'leave out operations whose confidence, 0 to 1, is lower',
+      share,
+    )
+    .option('--include-metadata', 'add x-routebook-samples and x-routebook-confidence')
+    .action((id: string | undefined, flags: Flags) => {
+      const { toDocument, toList } =
+        require('../../traffic/to-document') as typeof import('../../traffic/to-document')
+      const { output, snapshot } = flags
+      const data = withSession(id, flags, (session, store) => {
+        const summaries = snapshot
+          ? readSnapshot(store, session.id, snapshot)
+          : readSummaries(store, session.id)
+        if (summaries.size === 0)
+          tell(`The session ${labelOf(session)} has seen no successful request.`)
+        return flags.format === 'json'
+          ? toList(summaries, flags.minConfidence)
+          : toDocument(summaries, {
+              ...flags,
+              title: session.name ?? undefined,
+              baseUrl: session.target ?? undefined,
+            })
+      })
+      const isJson = flags.json ?? (flags.format === 'json' || /\.json$/i.test(output ?? ''))
+      const text = toText(data, isJson ? '.json' : '.yaml')
+      if (!output) return print(text)
+      writeAtomically(output, text)
+      tell(`Wrote ${output}.`)
+    })
+}

@@ -1,0 +1,48 @@
+import { Option, type Command } from 'commander'
+import { withStore, type Store } from '../../store/store'
+import { findSession, type Session } from '../../traffic/sessions'
+import { database, example } from '../flags'
+
+export interface SessionFlags {
+  db: string
+  name?: string
+}
+
+/** Adds a command that works on one session. */
+export function sessionCommand(
+  traffic: Command,
+  name: string,
+  description: string,
+  usage = '--name shop',
+): Command {
+  return example(traffic.command(name), usage)
+    .description(description)
+    .argument(
+      '[session]',
+      'its id, or the start of that (default: the active one, else the newest)',
+    )
+    .option('--name <name>', "the session's name")
+    .addOption(database())
+}
+
+export function withSession<T>(
+  id: string | undefined,
+  { db, name }: SessionFlags,
+  work: (session: Session, store: Store) => T,
+): T {
+  return withStore(db, { mustExist: true }, (store) =>
+    work(findSession(store, { id, name }), store),
+  )
+}
+
+export function consumer(): Option {
+  return new Option('--consumer <kind>', 'with "agent", record calls for agent-report')
+    .choices(['human', 'agent'])
+    .default('human')
+}
+
+export function noEnums(): Option {
+  return new Option('--no-enums', 'keep no value at all')
+}
+
+export const labelOf = ({ id, name }: Session): string => (name === null ? id : `${name} (${id})`)

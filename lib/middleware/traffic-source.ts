@@ -1,0 +1,137 @@
+import { existsSync } from 'node:fs'
+import type { Drift, TrafficOptions } from '../../types/traffic'
+import type { Contribution, OperationSource, Situation } from '../document/sources'
+import { lazy } from '../lazy'
+import { asArray, asObject, mapValues, without, type JsonObject } from '../schema/json'
+import { isBusy } from '../store/store'
+import { Ledger } from '../traffic/ledger'
+import { Queue } from '../traffic/queue'
+import { samplesOf } from '../traffic/summary'
+import type { Learned } from '../traffic/to-operations'
+import { registry } from '../routes/registry'
+import type { RouteEntry } from '../routes/walk'
+import type { Origin } from '../schema/workspace'
+
+/** Every request is learned from until its operation and status has this many samples. */
+export const WARM = 100
+const FIRST_WAIT = 2000
+
+const writing = lazy(
+  () => require('../traffic/to-operations') as typeof import('../traffic/to-operations'),
+)
+
+/** What an app's own traffic has shown, as a source of operations. */
+export class TrafficSource implements OperationSource {
+  readonly queue = new Queue()
+  readonly ledger: Ledger
+  private count = 0
+  private isOpened = false
+  private readonly written = new Map<string, string>()
+  private learned: (Learned & { origin: Origin }) | undefined
+
+  constructor(readonly options: TrafficOptions) {
+    this.ledger = new Ledger(
+      // A command that only reads the app leaves no new database behind.
+      registry.command && !existsSync(options.db ?? '') ? undefined : options.db,
+      options.name ?? 'app',
+      () => {
+        this.queue.drain()
+        return this.queue.dropped
+      },
+    )
+  }
+
+  /** Goes up only if a schema may have changed, so a warm app keeps its document and its ETag. */
+  get revision(): number {
+    this.open()
+    this.queue.drain()
+    const { changed, summaries } = this.ledger
+    for (const key of changed) {
+      const summary = summaries.get(key)
+      if (!summary) continue
+      // Early samples also count towards the enums of components that the operation shares.
+      const text =
+        Math.min(samplesOf(summary), WARM).toString() +
+        JSON.stringify(writing().toOperation(key, summary))
+      if (text === this.written.get(key)) continue
+      this.written.set(key, text)
+      this.learned = undefined
+      this.count++
+    }
+    changed.clear()
+    return this.count
+  }
+
+  /** Reads what earlier runs stored. */
+  open(): void {
+    if (!this.isOpened) this.ledger.database?.flush(FIRST_WAIT)
+    this.isOpened = true
+  }
+
+  /** Throws if there is a database that cannot be used. */
+  assertOpen(): void {
+    this.open()
+    const failure = this.ledger.database?.failure
+    if (failure && !isBusy(failure)) throw failure
+  }
+
+  describe(
+    _route: RouteEntry,
+    { method, template, known, document }: Situation,
+  ): Contribution | undefined {
+    if (this.revision === 0) return undefined
+    if (!this.learned) {
+      const learned = writing().toOperations(this.ledger.summaries)
+      this.learned = { ...learned, origin: { minor: '3.1', components: learned.components } }
+    }
+    const found = this.learned.operations.get(`${method} ${template.path}`)
+    if (!found) return undefined
+    const parameters = asArray(found.parameters)
+      .map(asObject)
+      .map((each) => {
+        const variable =
+          each.in === 'path' && template.variables.find(({ name }) => name === each.name)
+        return variable ? { ...each, name: variable.key } : each
+      })
+    const operation = { ...found, ...(parameters.length > 0 && { parameters }) }
+    return {
+      operation: leftOpen(operation, known, document, this.learned),
+      origin: this.learned.origin,
+    }
+  }
+
+  drift(declared: JsonObject): Drift {
+    this.open()
+    this.queue.drain()
+    this.ledger.database?.flush()
+    const { findDrift } = require('../traffic/drift') as typeof import('../traffic/drift')
+    return {
+      ...findDrift(this.ledger.summaries, declared, { isOwn: true }),
+      dropped: this.queue.dropped,
+    }
+  }
+}
+
+/** Takes out of a learned operation what the stronger sources settle without naming it. */
+function leftOpen(
+  operation: JsonObject,
+  known: JsonObject,
+  document: JsonObject,
+  learned: Learned,
+): JsonObject {
+  const declared = asObject(known.responses)
+  const covers = (key: string): boolean =>
+    !!(asObject(declared[key]).content ?? asObject(declared[key]).$ref)
+  const responses = mapValues(asObject(operation.responses), (response, status) => {
+    const isCovered =
+      covers(`${status.charAt(0)}XX`) || (Number(status) >= 400 && covers('default'))
+    return isCovered && !(status in declared) ? undefined : response
+  })
+  const schemes = Object.keys(asObject(asObject(document.components).securitySchemes))
+  const hasOwnSecurity =
+    !!document.security || schemes.some((name) => !(name in learned.components.securitySchemes))
+  return without(
+    { ...operation, responses },
+    ...(hasOwnSecurity || known.security ? ['security'] : []),
+  )
+}

@@ -1,0 +1,89 @@
+import type { DriftFinding } from '../../types/traffic'
+import { partsOf, typesOf } from '../schema/compose'
+import { asArray, asObject, getOwn, isObject, type JsonObject } from '../schema/json'
+import { dereference } from '../schema/pointer'
+import { enumOf, fieldOf, totalOf, typeOfKind, type Shape } from './shape'
+import { partsOfObject } from './to-schema'
+
+export interface Comparison {
+  document: JsonObject
+  /** Fields with this mark do not travel in this direction. */
+  absent: 'readOnly' | 'writeOnly'
+  /** Whether the values were text on the wire, so that a number may well be a string. */
+  isText: boolean
+  note: (kind: DriftFinding['kind'], place: string, message: string) => void
+}
+
+/** Holds what has been seen in one place against the schema that is declared for it. */
+export function compareShape(
+  shape: Shape,
+  schema: unknown,
+  place: string,
+  comparison: Comparison,
+): void {
+  const { document, isText, note } = comparison
+  const { always, maybe } = partsOf(document, [schema])
+  /** All of what always holds, and one of what may. */
+  const inner = (pick: (part: JsonObject) => unknown): unknown => {
+    const [all, any] = [always, maybe].map((parts) => parts.map(pick).filter(isObject))
+    if (!all?.length && !any?.length) return undefined
+    return { allOf: all, ...(!all?.length && { anyOf: any }) }
+  }
+  const items = inner((part) => (part.prefixItems ? undefined : part.items))
+  const allowed = typesOf(document, schema)
+  const seen = [...new Set(Object.keys(shape.counts).map(typeOfKind))].sort()
+  const isLoose = (type: string): boolean =>
+    isText && type !== 'array' && ['string', 'array', 'object'].some((each) => allowed?.has(each))
+  const wrong = seen.filter((type) => allowed && !allowed.has(type) && !isLoose(type))
+  if (wrong.length > 0) {
+    const declared = [...(allowed ?? [])].filter(
+      (type) => type !== 'integer' || !allowed?.has('number'),
+    )
+    note(
+      'wrong-type',
+      place,
+      `is declared as ${declared.join(' or ')}, but was ${wrong.join(' or ')}`,
+    )
+  }
+
+  for (const part of always) {
+    const listed = 'const' in part ? [part.const] : part.enum
+    const strays = Array.isArray(listed)
+      ? enumOf(shape)?.filter((word) => !listed.includes(word))
+      : []
+    if (strays?.length)
+      note('wrong-value', place, `was ${strays.join(' or ')}, which is not among its values`)
+  }
+  if (shape.items && items) compareShape(shape.items, items, `${place}[]`, comparison)
+  if (!shape.counts.object || wrong.includes('object')) return
+
+  const parts = [...always, ...maybe]
+  const rest = inner((part) => part.additionalProperties)
+  const isOpen =
+    !parts.some((part) => part.properties ?? part.additionalProperties === false) ||
+    parts.some((part) => !!part.additionalProperties || !!part.patternProperties)
+  const { fields, others } = partsOfObject(shape)
+  for (const [name, field] of fields) {
+    const own = inner((part) => getOwn(part.properties, name)) ?? rest
+    const isDeclared = parts.some((part) => getOwn(part.properties, name) !== undefined)
+    if (own) compareShape(field, own, `${place}.${name}`, comparison)
+    else if (!isOpen && !isDeclared) note('undeclared-field', `${place}.${name}`, 'is not declared')
+  }
+  if (others && rest) compareShape(others, rest, `${place}.*`, comparison)
+
+  for (const name of new Set(always.flatMap((part) => asArray(part.required).map(String)))) {
+    const field = fieldOf(shape, name)
+    const isExempt = always.some(
+      (part) => asObject(dereference(document, getOwn(part.properties, name)))[comparison.absent],
+    )
+    // Where keys were taken for data, this one may be among them.
+    if (isExempt || shape.others) continue
+    const missing = shape.counts.object - (field ? totalOf(field) : 0)
+    if (missing > 0)
+      note(
+        'missing-field',
+        `${place}.${name}`,
+        `is required, but was missing in ${missing} of ${shape.counts.object}`,
+      )
+  }
+}

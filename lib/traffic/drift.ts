@@ -1,0 +1,184 @@
+import type { Drift, DriftFinding } from '../../types/traffic'
+import { modernise } from '../schema/convert-document'
+import { unknownResponses } from '../schema/dialect'
+import { asObject, canonicalJson, type JsonObject } from '../schema/json'
+import { PathMatcher } from '../schema/match-path'
+import { essenceOf, forMediaType, isJsonType } from '../schema/media-type'
+import {
+  listOperations,
+  responseFor,
+  schemaOfParameter,
+  type OpenOperation,
+} from '../schema/operations'
+import { namesIn, outlineOf } from '../schema/path-item'
+import { basePathOf, serverUrlsOf } from '../schema/servers'
+import { FORM } from './body'
+import { compareShape, type Comparison } from './drift-shape'
+import { withNamedParameters } from './paths'
+import { QUERY_KEYS } from './security'
+import { emptyShape, fieldOf, totalOf } from './shape'
+import {
+  emptySummary,
+  mergeSummaries,
+  splitKey,
+  type Side,
+  type Summaries,
+  type Summary,
+} from './summary'
+
+export interface DriftContext {
+  /** The path that the summaries' paths are relative to. */
+  basePath?: string
+  /** Whether the paths are an app's own, so that one that the document lacks is left out on purpose. */
+  isOwn?: boolean
+}
+
+/** Lists where traffic contradicts a document, and which of its operations were never called. */
+export function findDrift(
+  summaries: Summaries,
+  given: JsonObject,
+  { basePath = '', isOwn = false }: DriftContext = {},
+): Omit<Drift, 'dropped'> {
+  const document = modernise(given)
+  const declared = new Map(
+    listOperations(document).map((each) => [`${each.method} ${outlineOf(each.path)}`, each]),
+  )
+  const matcher = new PathMatcher([...declared.values()].map(({ path }) => path))
+  const bases = serverUrlsOf(document).map(basePathOf)
+  const findings: DriftFinding[] = []
+  const called = new Map<OpenOperation, Summary>()
+
+  for (const [key, summary] of withNamedParameters(summaries)) {
+    const [method, path] = splitKey(key)
+    const whole = basePath + path
+    const spellings = [
+      ...bases
+        .filter((base) => whole.startsWith(`${base}/`))
+        .map((base) => whole.slice(base.length)),
+      path,
+      whole,
+    ]
+    const templates = isOwn
+      ? [path]
+      : spellings.flatMap((each) => matcher.match(each)).map(({ template }) => template)
+    const operation = templates
+      .map((each) => declared.get(`${method} ${outlineOf(each)}`))
+      .find(Boolean)
+    if (operation) {
+      // Where a value was taken for fixed text, the parameters do not line up.
+      const params = namesIn(path).length === namesIn(operation.path).length ? summary.params : []
+      called.set(
+        operation,
+        mergeSummaries(called.get(operation) ?? emptySummary(), { ...summary, params }),
+      )
+    } else if (!isOwn) {
+      findings.push({
+        kind: 'undeclared-operation',
+        operation: key,
+        place: '',
+        message: 'is not declared',
+      })
+    }
+  }
+
+  const uncalled: string[] = []
+  for (const each of declared.values()) {
+    const operation = `${each.method} ${each.path}`
+    const summary = called.get(each)
+    if (!summary) uncalled.push(operation)
+    else
+      compareOperation(summary, each, document, (kind, place, message) =>
+        findings.push({ kind, operation, place, message }),
+      )
+  }
+  return { findings, uncalled }
+}
+
+function compareOperation(
+  summary: Summary,
+  declared: OpenOperation,
+  document: JsonObject,
+  note: Comparison['note'],
+): void {
+  const inward: Comparison = { document, absent: 'readOnly', isText: false, note }
+  compareParameters(summary, declared, { ...inward, isText: true })
+  if (declared.requestBody)
+    compareSide(summary.request, declared.requestBody, 'request body', inward)
+
+  const saysNothing =
+    declared.responses.length === 0 ||
+    canonicalJson(declared.operation.responses) === canonicalJson(unknownResponses())
+  for (const [status, side] of saysNothing ? [] : Object.entries(summary.responses)) {
+    const response = responseFor(declared, Number(status))
+    if (!response) note('undeclared-status', `response ${status}`, 'is not declared')
+    else compareSide(side, response, `response ${status} body`, { ...inward, absent: 'writeOnly' })
+  }
+}
+
+function compareParameters(
+  { params, query }: Summary,
+  { path, parameters }: OpenOperation,
+  comparison: Comparison,
+): void {
+  const requests = query.counts.object ?? 0
+  const inQuery = parameters.filter((each) => each.in === 'query')
+  const isSpread = (each: JsonObject): boolean => {
+    const { type, $ref, properties } = asObject(each.schema)
+    return type === 'object' || !!$ref || !!properties
+  }
+  for (const parameter of parameters) {
+    const name = String(parameter.name)
+    const isInQuery = inQuery.includes(parameter)
+    const shape = isInQuery
+      ? fieldOf(query, name)
+      : parameter.in === 'path'
+        ? params[namesIn(path).indexOf(name)]
+        : undefined
+    const place = `${String(parameter.in)} ${name}`
+    if (shape && !parameter.content)
+      compareShape(shape, schemaOfParameter(parameter), place, comparison)
+    const missing = requests - totalOf(shape ?? emptyShape())
+    if (isInQuery && parameter.required && !isSpread(parameter) && !query.others && missing > 0)
+      comparison.note(
+        'missing-field',
+        place,
+        `is required, but was missing in ${missing} of ${requests}`,
+      )
+  }
+  // With none declared the query is left open, and an object's fields may go by any name.
+  if (inQuery.length === 0 || inQuery.some((each) => isSpread(each) && each.style !== 'deepObject'))
+    return
+  for (const name of Object.keys(query.fields ?? {}).sort()) {
+    const isDeclared = inQuery.some(
+      (each) => each.name === name || each.name === name.replace(/\[.*/, ''),
+    )
+    if (!isDeclared && !QUERY_KEYS.includes(name))
+      comparison.note('undeclared-field', `query ${name}`, 'is not declared')
+  }
+}
+
+function compareSide(
+  { content }: Side,
+  holder: JsonObject,
+  place: string,
+  comparison: Comparison,
+): void {
+  const declared = new Map(
+    Object.entries(asObject(holder.content)).map(([type, media]) => [
+      essenceOf(type),
+      asObject(media),
+    ]),
+  )
+  for (const [type, { shape }] of declared.size > 0 ? Object.entries(content) : []) {
+    // A vendor's JSON type is not kept by name.
+    const vendors = type.includes('*')
+      ? [...declared].find(([each]) => isJsonType(each))?.[1]
+      : undefined
+    const media = forMediaType(declared, type) ?? vendors
+    if (!media)
+      comparison.note('undeclared-media-type', place, `was ${type}, which is not declared`)
+    // Of a shape that was cut to size, the missing fields say nothing.
+    else if (shape.depth === undefined)
+      compareShape(shape, media.schema, place, { ...comparison, isText: type === FORM })
+  }
+}

@@ -1,0 +1,83 @@
+import { closeSync, openSync, readSync } from 'node:fs'
+import { withStore } from '../store/store'
+import { mediaTypeOf } from './body'
+import { Capture } from './capture'
+import { readHar } from './har'
+import { createSession, findSession, touchSession, type Session } from './sessions'
+import { readSummaries, takeSnapshot, writeSummary, type Snapshot } from './stored'
+import { mergeSummaries, samplesIn, summaryAt, type Summaries } from './summary'
+
+export interface ImportOptions {
+  db: string
+  name?: string
+  /** The session to take from each database. */
+  from?: string
+  /** The origin to take from each HAR file. */
+  origin?: string
+  consumer: Session['consumer']
+  enums: boolean
+}
+
+/** Merges HAR files and sessions of other databases into a new session. If one is bad, nothing is stored. */
+export function importFiles(
+  files: string[],
+  options: ImportOptions,
+): { id: string; snapshot: Snapshot; notes: string[] } {
+  const { name, consumer } = options
+  const capture = new Capture(consumer, options.enums)
+  /** An app's paths are its routes, so nothing in them is to be guessed. */
+  const exact: Summaries = new Map()
+  let target: string | null = null
+  const notes: string[] = []
+
+  for (const file of files) {
+    if (isDatabase(file)) {
+      withStore(file, { mustExist: true }, (store) => {
+        const session = findSession(store, { id: options.from })
+        const summaries = readSummaries(store, session.id)
+        if (session.kind === 'proxy') capture.learner.merge(summaries)
+        else for (const [key, summary] of summaries) mergeSummaries(summaryAt(exact, key), summary)
+        target ??= session.target
+        notes.push(`${file}: took the session ${session.name ?? session.id}.`)
+      })
+      continue
+    }
+    const { entries, skipped } = readHar(file, options.origin)
+    for (const entry of entries) {
+      const watch = capture.recorder?.begin(entry, entry.at)
+      const { body } = entry.response
+      if (mediaTypeOf(entry.response) === 'text/event-stream')
+        watch?.stream(String(body), entry.at + entry.duration)
+      capture.observe(entry, watch, entry.at + entry.duration)
+    }
+    target ??= entries[0]?.origin ?? null
+    notes.push(
+      `${file}: took ${entries.length} of ${entries.length + skipped} entries, the calls to ${entries[0]?.origin ?? ''}.`,
+    )
+  }
+
+  return withStore(options.db, {}, (store) =>
+    store.write(() => {
+      const created = createSession(store, { kind: 'import', name, target, consumer })
+      capture.save(store, created.id)
+      const session = touchSession(store, created.id, samplesIn(exact), 0) ?? created
+      for (const [key, summary] of exact) {
+        const guessed = capture.learner.summaries.get(key)
+        writeSummary(store, session, key, guessed ? mergeSummaries(summary, guessed) : summary)
+      }
+      return { id: session.id, snapshot: takeSnapshot(store, session.id), notes }
+    }),
+  )
+}
+
+function isDatabase(file: string): boolean {
+  const start = Buffer.alloc(15)
+  let descriptor: number | undefined
+  try {
+    readSync((descriptor = openSync(file, 'r')), start)
+  } catch {
+    // The reader of HAR files says why.
+  }
+  if (descriptor !== undefined) closeSync(descriptor)
+  return start.toString() === 'SQLite format 3'
+}

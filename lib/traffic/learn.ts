@@ -1,0 +1,54 @@
+import type { Exchange, Message } from '../../types/traffic'
+import { fromText, headerOf, mediaTypeOf, parsePairs, valueOf } from './body'
+import { observe } from './observe'
+import { schemesOf } from './security'
+import { emptyShape } from './shape'
+import { bodiesAt, emptySide, type Side, type Summary } from './summary'
+
+const NOTHING = {}
+
+/** Tells whether an exchange says anything of an API. A 304 is the cache's, and a preflight the browser's. */
+export function isTelling(method: string, status: number): boolean {
+  const isAnswer = Number.isInteger(status) && status >= 200 && status < 600 && status !== 304
+  return isAnswer && method !== 'HEAD' && method !== 'OPTIONS'
+}
+
+/** Counts one exchange in the summary of its operation. `params` are the values in its path. */
+export function learn(
+  summary: Summary,
+  exchange: Exchange,
+  params: unknown[],
+  enums: boolean,
+): void {
+  const { url, status, request = NOTHING, response = NOTHING } = exchange
+  count((summary.responses[status] ??= emptySide()), status === 204 ? NOTHING : response, enums)
+  // A refused request shows what the API does not take, and so may a redirect to a login page.
+  if (status >= 300 && status !== 303) return
+
+  count(summary.request, isSent(request) ? request : NOTHING, enums)
+  params.forEach((value, index) => {
+    observe((summary.params[index] ??= emptyShape()), fromText(value), false)
+  })
+  const start = url.indexOf('?')
+  const query = start < 0 ? undefined : parsePairs(url.slice(start + 1))
+  observe(summary.query, query ?? NOTHING, enums)
+  const schemes = schemesOf(request, query).join(' ')
+  summary.security[schemes] = (summary.security[schemes] ?? 0) + 1
+}
+
+function isSent(message: Message): boolean {
+  const length = headerOf(message, 'content-length')
+  if (length !== undefined) return length !== '0'
+  return message.body !== undefined || headerOf(message, 'transfer-encoding') !== undefined
+}
+
+function count(side: Side, message: Message, enums: boolean): void {
+  side.count++
+  const isParsed = typeof message.body === 'object' && !(message.body instanceof Uint8Array)
+  const type = mediaTypeOf(message) ?? (isParsed ? 'application/json' : undefined)
+  if (!type) return
+  const bodies = bodiesAt(side, type)
+  bodies.count++
+  const value = valueOf(message, type)
+  if (value !== undefined) observe(bodies.shape, value, enums)
+}

@@ -1,0 +1,66 @@
+import { unescape } from 'node:querystring'
+import { isPlural } from 'pluralize'
+import { parameterAfter } from '../schema/names'
+import { outlineOf } from '../schema/path-item'
+import { isSecretName } from '../store/sensitive'
+import { isName } from './looks'
+import { emptySummary, mergeSummaries, splitKey, type Summaries } from './summary'
+
+export const PARAMETER = '{}'
+export const MAX_SEGMENTS = 16
+
+/** Words that name an action or a view wherever they stand. */
+export const FIXED =
+  /^(?:me|my|self|current|all|new|edit|add|create|update|delete|remove|list|search|find|count|stats|export|import|bulk|batch|login|logout|sign-?(?:in|up|out)|register|verify|confirm|validate|reset|forgot|change|refresh|revoke|invite|settings|preferences|profile|status|info|latest|recent|password|token|callback|authorize)(?:[-_.A-Z].*)?$/
+/** What follows one of these is a person or a credential from the first sample on. */
+const PRIVATE_PARENT =
+  /^(?:users|accounts|customers|members|people|profiles|patients|employees|contacts|usernames?|emails?|invites?|invitations?|reset|verify|confirm)$/i
+
+/** Tells a segment that is a value by its look, or by the one before it. */
+export function isValue(segment: string, parent: string): boolean {
+  if (segment === '' || /^v\d{1,2}(?:\.\d{1,2})?(?:(?:alpha|beta)\d?)?$|^2fa$/.test(segment))
+    return false
+  if (!isName(segment)) return true
+  const isPrivate = PRIVATE_PARENT.test(parent) || (isSecretName(parent) && !/auth/i.test(parent))
+  return isPrivate && !FIXED.test(segment)
+}
+
+export function segmentsOf(url: string): string[] {
+  const end = url.search(/[?#]/)
+  const path = end < 0 ? url : url.slice(0, end)
+  const segments = path.split('/').filter(Boolean)
+  return path.includes('%') ? segments.map((segment) => unescape(segment)) : segments
+}
+
+/** Tells a segment that names a collection, after which a value is likely. */
+export function isCollection(segment: string): boolean {
+  return /s$|^people$/i.test(segment) && isPlural(segment)
+}
+
+/** Names each `{}` after the segment before it, and gives paths of one outline one spelling. */
+export function withNamedParameters(summaries: Summaries): Summaries {
+  const spellings = new Map<string, string>()
+  const named: Summaries = new Map()
+  for (const [key, summary] of [...summaries].sort(([a], [b]) => (a < b ? -1 : 1))) {
+    const [method, path] = splitKey(key)
+    const used = new Set<string>()
+    const segments = path.split('/').map((segment, index, all) => {
+      if (segment !== PARAMETER) return segment
+      const kinds = Object.keys(summary.params[used.size]?.counts ?? {}).join()
+      const wanted =
+        kinds === 'date' || kinds === 'email' ? kinds : parameterAfter(all[index - 1] ?? '')
+      let name = wanted
+      for (let count = 2; used.has(name); count++) name = `${wanted}${count}`
+      used.add(name)
+      return `{${name}}`
+    })
+    const spelling = spellings.get(outlineOf(path)) ?? segments.join('/')
+    spellings.set(outlineOf(path), spelling)
+    const twin = named.get(`${method} ${spelling}`)
+    named.set(
+      `${method} ${spelling}`,
+      twin ? [twin, summary].reduce(mergeSummaries, emptySummary()) : summary,
+    )
+  }
+  return named
+}

@@ -1,0 +1,92 @@
+import type { ProxyOptions, RunningProxy } from '../../types/traffic'
+import { checkSettings, FLAG, oneOf, PORT, TEXT, WHOLE } from '../settings'
+import { BackgroundStore } from '../store/background'
+import { DEFAULT_DB, withStore, type Store } from '../store/store'
+import { Capture } from './capture'
+import { forward, toTarget } from './forward'
+import { Queue } from './queue'
+import { createSession, endSession, type Session } from './sessions'
+import { takeSnapshot } from './stored'
+import { watchProxied } from './watch-proxied'
+
+const SNAPSHOT_EVERY = 200
+const LAST_WAIT = 10_000
+const RULES = {
+  port: PORT,
+  host: TEXT,
+  db: TEXT,
+  name: TEXT,
+  maxSamples: WHOLE,
+  autoAggregate: FLAG,
+  consumer: oneOf('human', 'agent'),
+  enums: FLAG,
+}
+
+/** Starts a reverse proxy for one API, which learns from what passes and stores it as a session. */
+export async function startProxy(url: string, options: ProxyOptions = {}): Promise<RunningProxy> {
+  checkSettings(options, RULES, 'startProxy()')
+  const {
+    port = 8080,
+    host = '127.0.0.1',
+    db = DEFAULT_DB,
+    consumer = 'human',
+    enums = true,
+  } = options
+  const { autoAggregate, maxSamples = autoAggregate ? SNAPSHOT_EVERY : Infinity } = options
+  const target = toTarget(url)
+  const queue = new Queue()
+  const capture = new Capture(consumer, enums)
+  const { learner } = capture
+  let limit = maxSamples
+  let isSnapshotDue = false
+  let askToStop = (): void => undefined
+  const asked = new Promise<void>((resolve) => (askToStop = resolve))
+
+  const onlooker = watchProxied(queue, capture.recorder, (exchange, watch, at) => {
+    if (learner.samples >= limit) return
+    capture.observe(exchange, watch, at)
+    if (learner.samples < limit) return
+    if (!autoAggregate) return askToStop()
+    limit = learner.samples + maxSamples
+    isSnapshotDue = true
+    database.flush()
+  })
+  const server = await forward(target, host, port, onlooker)
+  let session: Session
+  try {
+    const given = {
+      name: options.name,
+      target: target.href.replace(/\/$/, ''),
+      consumer,
+      url: server.url,
+    }
+    session = withStore(db, {}, (store) => createSession(store, { kind: 'proxy', ...given }))
+  } catch (error) {
+    await server.close()
+    throw error
+  }
+
+  const save = (store: Store): Session | undefined => {
+    const saved = capture.save(store, session.id, queue.dropped)
+    if (saved && isSnapshotDue) takeSnapshot(store, session.id)
+    isSnapshotDue = false
+    if (!saved || saved.stop_asked) askToStop()
+    return saved
+  }
+  const database = new BackgroundStore(db, save)
+
+  const stopped = asked.then(async () => {
+    await server.close()
+    queue.drain()
+    isSnapshotDue = true
+    database.use((store) => save(store) && endSession(store, session.id), LAST_WAIT)
+    const { failure } = database
+    database.close()
+    if (failure) throw failure
+    const dropped = queue.dropped + learner.dropped
+    return { samples: learner.samples, operations: learner.summaries.size, dropped }
+  })
+  // The store has warned of the cause, so a caller that does not wait is not brought down.
+  stopped.catch(() => undefined)
+  return { url: server.url, session: session.id, stopped, stop: () => (askToStop(), stopped) }
+}

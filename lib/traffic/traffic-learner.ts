@@ -1,0 +1,61 @@
+import type { Document } from '../../types/openapi'
+import type { Drift, Exchange, LearnedDocumentOptions } from '../../types/traffic'
+import { RoutebookError } from '../errors'
+import { asObject } from '../schema/json'
+import { asDocument } from '../schema/read'
+import { checkSettings, FLAG, SHARE, TEXT } from '../settings'
+import { findDrift } from './drift'
+import { Learner } from './learner'
+import { toDocument } from './to-document'
+
+const DOCUMENT_RULES = {
+  title: TEXT,
+  baseUrl: TEXT,
+  openapiVersion: TEXT,
+  minConfidence: SHARE,
+  includeMetadata: FLAG,
+}
+
+/** Learns an API, in memory, from exchanges that you have from anywhere. */
+export class TrafficLearner {
+  readonly #learner: Learner
+
+  /** With `enums: false`, no value is ever kept. */
+  constructor(options: { enums?: boolean } = {}) {
+    checkSettings(options, { enums: FLAG }, 'TrafficLearner')
+    this.#learner = new Learner(options.enums ?? true)
+  }
+
+  /** Counts one request and its response. */
+  observe(exchange: Exchange): void {
+    const { method, url, status } = asObject(exchange)
+    if (typeof method !== 'string' || typeof url !== 'string' || typeof status !== 'number') {
+      throw new RoutebookError(
+        'ROUTEBOOK_BAD_ARGUMENT',
+        'observe() needs { method, url, status }, and takes request and response as { headers, body }.',
+      )
+    }
+    this.#learner.observe({
+      ...exchange,
+      method: method.toUpperCase(),
+      url: url.replace(/^\w+:\/\/[^/?]*/, ''),
+    })
+  }
+
+  /** Adds all that another has learned. */
+  merge(other: TrafficLearner): void {
+    this.#learner.merge(other.#learner.summaries)
+  }
+
+  /** Writes what has been learned as an OpenAPI document. */
+  toDocument(options: LearnedDocumentOptions = {}): Document {
+    checkSettings(options, DOCUMENT_RULES, 'toDocument()')
+    return toDocument(this.#learner.summaries, options) as unknown as Document
+  }
+
+  /** Lists where the traffic contradicts a document. */
+  drift(document: object): Drift {
+    const declared = asDocument(document, 'The argument of drift()')
+    return { ...findDrift(this.#learner.summaries, declared), dropped: this.#learner.dropped }
+  }
+}

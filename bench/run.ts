@@ -1,5 +1,6 @@
 import { cpus } from 'node:os'
 import * as codegen from './codegen'
+import * as mcp from './mcp'
 import type { Figure } from './measure'
 import * as routes from './routes'
 import * as traffic from './traffic'
@@ -12,6 +13,7 @@ const all: Record<string, () => Promise<Figure[]>> = {
   ...types,
   ...codegen,
   ...traffic,
+  ...mcp,
 }
 
 function verdictOf({ ratio, target }: Figure): string {

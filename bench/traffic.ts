@@ -7,13 +7,18 @@ import { orderOf } from './subjects/orders'
 
 let sent = 0
 /** One request in four has a body, and no id comes twice. */
-const request = (): Buffer =>
-  ++sent % 4 ? toRequest(`GET /orders/${sent}`) : toRequest(`PUT /orders/${sent}`, orderOf(sent))
+const requests = (newKeys: boolean) => (): Buffer => {
+  const headers = newKeys ? 'x-new-keys: 1\r\n' : ''
+  return ++sent % 4
+    ? toRequest(`GET /orders/${sent}`, undefined, headers)
+    : toRequest(`PUT /orders/${sent}`, orderOf(sent, newKeys), headers)
+}
 
 async function compareRates(
   what: string,
   target: Figure['target'],
   startPair: () => Promise<Served[]>,
+  request = requests(false),
 ): Promise<Figure> {
   const [ours, theirs]: [number[], number[]] = [[], []]
   for (let pair = 0; pair < 3; pair++) {
@@ -28,9 +33,9 @@ async function compareRates(
 }
 
 async function growthOf(what: string, server: Served): Promise<Figure> {
-  await load(server.port, request, 20_000)
+  await load(server.port, requests(true), 20_000)
   const early = await server.ask()
-  await load(server.port, request, 180_000)
+  await load(server.port, requests(true), 180_000)
   const late = await server.ask()
   server.stop()
   return compare(
@@ -70,6 +75,12 @@ export function proxy(): Promise<Figure[]> {
       await startLearning(),
       await start('proxy', port),
     ]),
+    await compareRates(
+      'The same with ever-new keys',
+      undefined,
+      async () => [await startLearning(), await start('proxy', port)],
+      requests(true),
+    ),
   ])
 }
 

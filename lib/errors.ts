@@ -1,5 +1,5 @@
-/** The stable `code` of an error or a warning. */
-export type Code = `ROUTEBOOK_${string}`
+/** The stable `code` of an error or a warning. Those of MCP that bettermcp has keep its numbers. */
+export type Code = `ROUTEBOOK_${string}` | `BMCP${string}`
 
 /** An error whose message gives the problem, the place and the remedy. */
 export class RoutebookError extends Error {
@@ -14,11 +14,13 @@ export class RoutebookError extends Error {
   }
 }
 
+const MAX_REMEMBERED = 10_000
 const warned = new Set<string>()
 
 /** Emits a process warning, once for each message. */
 export function warn(code: Code, message: string): void {
   if (warned.has(message)) return
+  if (warned.size >= MAX_REMEMBERED) warned.clear()
   warned.add(message)
   process.emitWarning(message, { type: 'RoutebookWarning', code })
 }

@@ -1,5 +1,6 @@
-/** An order of about 600 bytes. Its ids and the keys of `stock` are new each time. */
-export function orderOf(n: number): object {
+/** An order of about 600 bytes. Its ids are new each time, and with `newKeys` so are the keys of `stock`. */
+export function orderOf(n: number, newKeys: boolean): object {
+  const k = newKeys ? n : n % 20
   return {
     id: n,
     state: ['open', 'paid', 'sent'][n % 3],
@@ -12,8 +13,8 @@ export function orderOf(n: number): object {
       price: line * 1.25,
     })),
     stock: {
-      [`w-${n}`]: 1,
-      [`bin${n.toString(26).replace(/\d/g, (digit) => 'qrstuvwxyz'.charAt(Number(digit)))}`]: 2,
+      [`w-${k}`]: 1,
+      [`bin${k.toString(26).replace(/\d/g, (digit) => 'qrstuvwxyz'.charAt(Number(digit)))}`]: 2,
     },
   }
 }

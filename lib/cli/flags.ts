@@ -46,6 +46,10 @@ export const whole = numberThat(WHOLE)
 export const share = numberThat(SHARE)
 export const port = numberThat(PORT)
 
+export function repeated(text: string, all: string[] = []): string[] {
+  return [...all, text]
+}
+
 /** Ends a command's help with an example, given what follows the command's own words. */
 export function example(command: Command, rest: string): Command {
   const wordsOf = (each: Command | null): string =>

@@ -1,11 +1,13 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander'
 import { RoutebookError } from '../errors'
+import { VERSION } from '../version'
 import { addDiff } from './diff'
 import { addExport } from './export'
 import { addGenerate } from './generate'
 import { addImport } from './import'
 import { addInit } from './init'
+import { addMcp } from './mcp'
 import { tell } from './output'
 import { addRoutes } from './routes'
 import { addSchemas } from './schemas'
@@ -13,11 +15,9 @@ import { addSpec } from './spec'
 import { addTraffic } from './traffic'
 import { addTypes } from './types'
 
-const { version } = require('routebook/package.json') as { version: string }
-
 const program = new Command('routebook')
   .description("Lists an Express app's routes, and writes and uses its OpenAPI document.")
-  .version(version)
+  .version(VERSION)
   .enablePositionalOptions()
   .exitOverride()
   .showHelpAfterError('Add --help to see how it is used.')
@@ -34,6 +34,7 @@ for (const add of [
   addSchemas,
   addDiff,
   addTraffic,
+  addMcp,
 ])
   add(program)
 
@@ -47,7 +48,8 @@ process.removeAllListeners('warning').on('warning', ({ name, message }) => {
 })
 
 program.parseAsync().catch((error: unknown) => {
-  if (error instanceof RoutebookError) tell(`error: ${error.message}`)
+  if (error instanceof RoutebookError)
+    tell(`error: ${error.code.startsWith('BMCP') ? `${error.code}: ` : ''}${error.message}`)
   else if (!(error instanceof CommanderError)) console.error(error)
   process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : 2
 })

@@ -65,6 +65,11 @@ export function count(number: number, noun: string): string {
   return `${number} ${noun}${number === 1 ? '' : 's'}`
 }
 
+/** Writes JSON that is safe at a terminal too: JSON leaves some control characters as they are. */
+export function toJson(value: unknown): string {
+  return printable(JSON.stringify(value, null, 2))
+}
+
 export function percent(share: number): string {
   return `${Math.round(share * 100)}%`
 }

@@ -16,7 +16,15 @@ export function scopeOf(handler: object): Router | undefined {
   return router
 }
 
-/** Gives the same for a request in flight, which also sees through a wrapping function. */
+/** Gives the outermost router that a router is mounted in, or the router itself. */
+export function rootOf(router: Router): Router {
+  const way = new Set([router])
+  for (const each of way)
+    way.add(registry.parents.get(registry.routerApps.get(each) ?? each) ?? each)
+  return [...way].at(-1) ?? router
+}
+
+/** Gives the scope of a request in flight, which also sees through a wrapping function. */
 export function scopeOfRequest(req: Request & { app?: unknown }): Router | undefined {
   if (isApp(req.app)) {
     const router = routerOf(req.app)

@@ -39,7 +39,7 @@ export function trackLayers(prototype: object): void {
       name,
       (original) =>
         function handleRequest(this: Layer, req: Request, res: unknown, next: unknown): unknown {
-          if ('route' in this) enter(this, req, false)
+          if ('route' in this && !enter(this, req, false)) return undefined
           return original.call(this, req, res, next)
         },
     )
@@ -59,6 +59,11 @@ export function trackLayers(prototype: object): void {
   }
 }
 
+/** Has `gate` asked before each layer that a request enters. Where it says no, it must answer the request. */
+export function gateRequest(req: Request, gate: Journey['gate']): void {
+  begin(req).gate = gate
+}
+
 function begin(req: Request): Journey {
   // HTTP/2 requests and test doubles do not inherit the labels.
   if (!Reflect.has(req, 'originalRoute')) defineLabels(req)
@@ -70,6 +75,7 @@ function begin(req: Request): Journey {
     route: undefined,
     failed: false,
     ownRoute: undefined,
+    gate: undefined,
   }
   // A WeakMap in its place costs the garbage collector about twice what this costs.
   Reflect.set(req, JOURNEY, journey)
@@ -111,14 +117,15 @@ function close(journey: Journey, visit: Visit, error: unknown): void {
   else journey.at = visit.parent
 }
 
-function enter(layer: Layer, req: Request, failed: boolean): void {
+/** Tells whether the layer may run. */
+function enter(layer: Layer, req: Request, failed: boolean): boolean {
   const journey = journeyOf(req)
-  if (!journey) return
+  if (!journey) return true
   try {
     const known = registry.layers.get(layer)
     const visit = visitOf(journey, layer, known?.router)
     // A HEAD request is handed to every route on its path, even one with nothing to run for it.
-    if (!visit || (layer.route && !handlesMethod(layer.route, peek(req, 'method')))) return
+    if (!visit || (layer.route && !handlesMethod(layer.route, peek(req, 'method')))) return true
 
     const record = known ?? recordOf(visit.router, layer)
     const path = peek(req, '_parsedUrl')?.pathname ?? pathnameOf(peek(req, 'url') ?? '')
@@ -126,7 +133,7 @@ function enter(layer: Layer, req: Request, failed: boolean): void {
     const step = sole ?? stepInto(visit.mount, record, Math.max(memberFor(record, path), 0))
     journey.caller = visit
     journey.callerMount = layer.route ? visit.mount : step
-    if (failed) return
+    if (failed) return true
 
     if (layer.route) journey.route = step
     journey.failed = false
@@ -136,8 +143,10 @@ function enter(layer: Layer, req: Request, failed: boolean): void {
     visit.innerUrl = peek(req, 'url') ?? ''
     visit.innerBaseUrl = peek(req, 'baseUrl') ?? ''
     visit.params = peek(req, 'params')
+    return !journey.gate || journey.gate(step)
   } catch {
-    // A label is never worth a failed request.
+    // A label is never worth a failed request, but a gate fails closed.
+    return !journey.gate
   }
 }
 

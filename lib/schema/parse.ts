@@ -41,3 +41,12 @@ function parseBraced(text: string): unknown {
     throw new TextFault(`it is not valid JSON (${cause})`, offset)
   }
 }
+
+/** Parses text that may or may not be JSON. */
+export function parseOrNothing(text: string): unknown {
+  try {
+    return JSON.parse(text)
+  } catch {
+    return undefined
+  }
+}

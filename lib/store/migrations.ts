@@ -57,7 +57,7 @@ export const MIGRATIONS = [
     simulated INTEGER NOT NULL,
     duration INTEGER NOT NULL,
     request TEXT NOT NULL,
-    response TEXT
+    response TEXT NOT NULL
   );
   CREATE INDEX wire_log_by_time ON wire_log (at);
   CREATE TABLE signals (
@@ -77,22 +77,21 @@ export const MIGRATIONS = [
     at INTEGER NOT NULL,
     PRIMARY KEY (operation, category)
   );
-  CREATE TABLE operations (
-    operation TEXT PRIMARY KEY,
-    outline TEXT NOT NULL,
-    mode TEXT NOT NULL
-  );
   CREATE TABLE promotions (
-    outline TEXT PRIMARY KEY,
+    operation TEXT PRIMARY KEY,
     mode TEXT NOT NULL,
     at INTEGER NOT NULL
   );
-  CREATE TABLE versions (
+  CREATE TABLE documents (
     version TEXT PRIMARY KEY,
     state TEXT NOT NULL,
     target TEXT,
     guidance TEXT,
-    at INTEGER NOT NULL
+    document TEXT NOT NULL
+  );
+  CREATE TABLE filed_issues (
+    mark TEXT PRIMARY KEY,
+    url TEXT NOT NULL
   );
   `,
 ]

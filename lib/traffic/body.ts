@@ -3,6 +3,7 @@ import type { Message } from '../../types/traffic'
 import { lazy } from '../lazy'
 import { getOwn, setOwn, type JsonObject } from '../schema/json'
 import { essenceOf, isJsonType } from '../schema/media-type'
+import { parseOrNothing } from '../schema/parse'
 
 /** A body that is larger, as sent or once inflated, is not read. */
 export const MAX_BODY_BYTES = 1024 * 1024
@@ -56,11 +57,7 @@ export function valueOf(message: Message, type: string): unknown {
   const text =
     typeof body === 'string' ? body : inflate(body, headerOf(message, 'content-encoding'))
   if (type === FORM) return text.includes('\ufffd') ? undefined : parsePairs(text)
-  try {
-    return JSON.parse(text.startsWith('\ufeff') ? text.slice(1) : text)
-  } catch {
-    return undefined
-  }
+  return parseOrNothing(text.startsWith('\ufeff') ? text.slice(1) : text)
 }
 
 function inflate(body: Uint8Array, encodings: string | undefined): string {

@@ -1,8 +1,9 @@
 import { once } from 'node:events'
 import http, { IncomingMessage, type ServerResponse } from 'node:http'
 import https from 'node:https'
-import type { AddressInfo, Socket } from 'node:net'
+import type { Socket } from 'node:net'
 import { messageOf, RoutebookError } from '../errors'
+import { listen } from '../listen'
 
 /** How long requests that are under way may go on once the proxy is told to stop. */
 const GRACE = 2000
@@ -97,16 +98,8 @@ export async function forward(
     )
   })
 
-  try {
-    await once(server.listen(port, host), 'listening')
-  } catch (error) {
-    throw new RoutebookError(
-      'ROUTEBOOK_CANNOT_LISTEN',
-      `Cannot listen on ${host}:${port}: ${messageOf(error)}. Choose another port.`,
-    )
-  }
   return {
-    url: `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`,
+    url: await listen(server, host, port),
     async close() {
       const idle = setInterval(() => server.closeIdleConnections(), 20)
       const timer = setTimeout(() => server.closeAllConnections(), GRACE)

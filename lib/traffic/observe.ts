@@ -44,7 +44,8 @@ function visitFields(
   keys.forEach((key, index) => {
     const kind = kinds[index] ?? 'data'
     const privacy = isPrivate || kind === 'all' ? 'all' : isMap || kind === 'data' ? 'text' : kind
-    if (isMap || kind === 'data') visit((shape.others ??= newPlace()), object[key], privacy, room)
+    if (isMap || kind === 'data' || shape.crowded)
+      visit((shape.others ??= newPlace()), object[key], privacy, room)
     else visit(fieldOf(shape, key) ?? (added++, placeFor(shape, key)), object[key], privacy, room)
   })
 }

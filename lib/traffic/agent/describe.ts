@@ -1,5 +1,6 @@
 import { createHmac, randomBytes } from 'node:crypto'
 import { asArray, asObject, canonicalJson, isObject, type JsonObject } from '../../schema/json'
+import { parseOrNothing } from '../../schema/parse'
 import { wordsIn } from '../../store/sensitive'
 import { isName, kindOfKey } from '../looks'
 import { MAX_FIELDS } from '../shape'
@@ -51,12 +52,4 @@ export function dataIn(result: unknown): unknown {
   if (!isObject(result) || !Array.isArray(result.content)) return result
   const text = asArray(result.content).find((each) => asObject(each).type === 'text')
   return result.structuredContent ?? parseOrNothing(String(asObject(text).text))
-}
-
-export function parseOrNothing(text: string): unknown {
-  try {
-    return JSON.parse(text)
-  } catch {
-    return undefined
-  }
 }

@@ -3,8 +3,8 @@ import { parseEnv } from 'node:util'
 import { messageOf } from '../../errors'
 import { readText } from '../../files'
 import { asArray, asObject } from '../../schema/json'
+import { parseOrNothing } from '../../schema/parse'
 import { redactText } from '../../store/redact'
-import { parseOrNothing } from './describe'
 
 const TIMEOUT = 120_000
 const MAX_ITEMS = 20

@@ -1,0 +1,97 @@
+import type { SchemaOptions } from '../../types/validation'
+import { messageOf } from '../errors'
+import { lazy } from '../lazy'
+import { modernise } from '../schema/convert-document'
+import type { JsonObject } from '../schema/json'
+import { PathMatcher } from '../schema/match-path'
+import { listOperations, type OpenOperation } from '../schema/operations'
+import { outlineOf } from '../schema/path-item'
+import { Compiler } from '../validation/compiler'
+import { RequestCheck } from '../validation/request'
+import { ResponseCheck } from '../validation/response'
+import { Problem } from './problem'
+
+/** An operation that a concrete path fits. */
+export interface Found {
+  operation: OpenOperation
+  params: Record<string, string>
+}
+
+export const nameOf = ({ method, path }: { method: string; path: string }): string =>
+  `${method} ${path}`
+
+/** Gives one spelling to all those of an operation's name, Express's `:id` included. */
+export function keyOf(name: string): string {
+  const [method = '', path = ''] = name.split(/ +(.*)/s)
+  const segments = outlineOf(path.replace(/(?<=\/):\w+/g, '{}'))
+    .split('/')
+    .filter(Boolean)
+  return `${method.toUpperCase()} /${segments.join('/').toLowerCase()}`
+}
+
+/** One document, ready for calls. Each check is compiled at its first use. */
+export class Api {
+  readonly document: JsonObject
+  readonly operations: OpenOperation[]
+  readonly responseCompiler: () => Compiler
+  private readonly requestCompiler: () => Compiler
+  private readonly byPath = new Map<string, OpenOperation[]>()
+  private readonly matcher: PathMatcher
+  private readonly requests = new Map<OpenOperation, RequestCheck>()
+  private readonly responses = new Map<OpenOperation, ResponseCheck>()
+
+  constructor(given: JsonObject, options: SchemaOptions = {}) {
+    this.document = modernise(given)
+    this.operations = listOperations(this.document)
+    for (const each of this.operations)
+      this.byPath.set(each.path, [...(this.byPath.get(each.path) ?? []), each])
+    this.matcher = new PathMatcher(this.byPath.keys())
+    this.requestCompiler = lazy(
+      () => new Compiler(this.document, 'request', { ...options, allErrors: true }),
+    )
+    this.responseCompiler = lazy(() => new Compiler(this.document, 'response', options))
+  }
+
+  /** Gives the operations of every method that a path fits, the closest first. */
+  at(path: string): Found[] {
+    return this.matcher
+      .match(path)
+      .flatMap(({ template, params }) =>
+        (this.byPath.get(template) ?? []).map((operation) => ({ operation, params })),
+      )
+  }
+
+  find(method: string, path: string): Found | undefined {
+    return this.at(path).find(({ operation }) => operation.method === method)
+  }
+
+  requestCheck(open: OpenOperation): RequestCheck {
+    const { parameters, requestBody } = open
+    return compiled(this.requests, open, () => {
+      const described = { parameters, requestBody: requestBody?.content ? requestBody : undefined }
+      return new RequestCheck(this.requestCompiler(), described, {})
+    })
+  }
+
+  responseCheck(open: OpenOperation): ResponseCheck {
+    return compiled(
+      this.responses,
+      open,
+      () => new ResponseCheck(this.responseCompiler(), open.operation),
+    )
+  }
+}
+
+function compiled<T>(known: Map<OpenOperation, T>, operation: OpenOperation, compile: () => T): T {
+  try {
+    const check = known.get(operation) ?? compile()
+    known.set(operation, check)
+    return check
+  } catch (error) {
+    throw new Problem(
+      'BMCP020',
+      `The schemas of ${nameOf(operation)} cannot be used: ${messageOf(error)}.`,
+      "The API's owner must mend the document. Tell them with report.",
+    )
+  }
+}

@@ -1,0 +1,62 @@
+import type { CallMode } from '../../../types/mcp'
+import { RoutebookError } from '../../errors'
+import { listOperations } from '../../schema/operations'
+import type { Store } from '../../store/store'
+import { keyOf, nameOf } from '../api'
+import { Problem } from '../problem'
+import { isMutative } from '../safe-mode'
+import { promote, readPromotions, readServed, readSignals, removeHint, resolve } from './records'
+
+const MAX_HINT = 1000
+
+/** Gives an operation's name as a served document spells it. */
+function findServed(store: Store, given: string): string | undefined {
+  const names = readServed(store).flatMap(({ document }) => listOperations(document).map(nameOf))
+  return names.find((name) => keyOf(name) === keyOf(given))
+}
+
+/** Promotes or demotes an operation, and gives its name. */
+export function setMode(store: Store, given: string, mode: CallMode): string {
+  const name =
+    findServed(store, given) ?? (readPromotions(store).has(keyOf(given)) ? given : undefined)
+  if (!name)
+    throw new Problem(
+      'BMCP022',
+      `The server of ${store.file} has no operation ${given}.`,
+      'Give its method, and its path as the document has it, such as /users/{id}.',
+    )
+  if (!isMutative(name.slice(0, name.indexOf(' '))))
+    throw new Problem(
+      'BMCP022',
+      `${name} changes nothing, so safe mode does not hold it back.`,
+      'Name an operation that writes.',
+    )
+  promote(store, name, mode)
+  return name
+}
+
+/** Stores a hint, or with none removes it. Gives the operation's name. */
+export function setHint(
+  store: Store,
+  given: string,
+  category: string,
+  hint: string | undefined,
+): string {
+  const name =
+    findServed(store, given) ??
+    readSignals(store).find(({ operation }) => keyOf(operation) === keyOf(given))?.operation
+  const refuse = (message: string): never => {
+    throw new RoutebookError('ROUTEBOOK_BAD_USAGE', message)
+  }
+  if (hint === undefined)
+    return removeHint(store, given, category)
+      ? (name ?? given)
+      : refuse(`${given} has no such hint.`)
+  if (hint.length > MAX_HINT) refuse(`A hint has at most ${MAX_HINT} characters.`)
+  if (!name)
+    return refuse(
+      `The server of ${store.file} has no operation ${given}. Give its path as triage shows it.`,
+    )
+  resolve(store, name, category, hint)
+  return name
+}

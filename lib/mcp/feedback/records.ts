@@ -1,0 +1,154 @@
+import type { CallMode } from '../../../types/mcp'
+import type { JsonObject } from '../../schema/json'
+import type { Store } from '../../store/store'
+import { keyOf } from '../api'
+import type { VersionState } from '../versions'
+import type { Signal } from './signal'
+
+/** Past this many messages for one operation, category and source, new ones are only counted. */
+const MAX_MESSAGES = 50
+const MAX_LOG_ROWS = 1_000_000
+const DAY = 24 * 60 * 60 * 1000
+
+export interface StoredSignal extends Signal {
+  count: number
+  first_at: number
+  last_at: number
+}
+
+/** The owner's word on an operation, and on one category or, if that is empty, on all. */
+export interface Hint {
+  operation: string
+  category: string
+  hint: string
+  at: number
+}
+
+export function addSignal(store: Store, { operation, category, source, message }: Signal): void {
+  const known = store.all<Pick<Signal, 'message'>>(
+    'SELECT message FROM signals WHERE operation = ? AND category = ? AND source = ?',
+    operation,
+    category,
+    source,
+  )
+  const fits = known.length < MAX_MESSAGES || known.some((each) => each.message === message)
+  store.run(
+    `INSERT INTO signals VALUES (?, ?, ?, ?, 1, ?, ?) ON CONFLICT DO UPDATE SET count = count + 1, last_at = excluded.last_at`,
+    ...[
+      operation,
+      category,
+      source,
+      fits ? message.replaceAll('\0', '') : '(other messages)',
+      Date.now(),
+      Date.now(),
+    ],
+  )
+}
+
+export function readSignals(store: Store, operation?: string): StoredSignal[] {
+  return operation === undefined
+    ? store.all('SELECT * FROM signals')
+    : store.all('SELECT * FROM signals WHERE operation = ?', operation)
+}
+
+export function readHints(store: Store, operation?: string): Hint[] {
+  return operation === undefined
+    ? store.all('SELECT * FROM hints')
+    : store.all('SELECT * FROM hints WHERE operation = ? ORDER BY at', keyOf(operation))
+}
+
+/** Stores a hint, and forgets the signals that it answers. They start again from nothing if they come back. */
+export function resolve(store: Store, operation: string, category: string, hint: string): void {
+  store.write(() => {
+    store.run(
+      'INSERT OR REPLACE INTO hints VALUES (?, ?, ?, ?)',
+      keyOf(operation),
+      category,
+      hint,
+      Date.now(),
+    )
+    store.run(
+      "DELETE FROM signals WHERE operation = ? AND ? IN (category, '')",
+      operation,
+      category,
+    )
+  })
+}
+
+export function removeHint(store: Store, operation: string, category: string): boolean {
+  return (
+    store.run(
+      'DELETE FROM hints WHERE operation = ? AND category = ?',
+      keyOf(operation),
+      category,
+    ) > 0
+  )
+}
+
+export function readPromotions(store: Store): Map<string, CallMode> {
+  return new Map(
+    store
+      .all<{ operation: string; mode: CallMode }>('SELECT * FROM promotions')
+      .map(({ operation, mode }) => [operation, mode]),
+  )
+}
+
+export function promote(store: Store, operation: string, mode: CallMode): void {
+  store.run(
+    'INSERT OR REPLACE INTO promotions VALUES (?, ?, ?)',
+    keyOf(operation),
+    mode,
+    Date.now(),
+  )
+}
+
+/** A document that a server has served. The current one has the version ''. */
+export interface Served extends VersionState {
+  document: JsonObject
+}
+
+export function readServed(store: Store): Served[] {
+  return store
+    .all<
+      Record<'version' | 'document', string> &
+        Record<'target' | 'guidance', string | null> &
+        Pick<Served, 'state'>
+    >('SELECT * FROM documents ORDER BY rowid')
+    .map(({ version, state, target, guidance, document }) => ({
+      version,
+      state,
+      migrateTo: target ?? undefined,
+      guidance: guidance ?? undefined,
+      document: JSON.parse(document) as JsonObject,
+    }))
+}
+
+export function writeServed(store: Store, all: Served[]): void {
+  store.run('DELETE FROM documents')
+  for (const { version, state, migrateTo = null, guidance = null, document } of all)
+    store.run(
+      'INSERT INTO documents VALUES (?, ?, ?, ?, ?)',
+      version,
+      state,
+      migrateTo,
+      guidance,
+      JSON.stringify(document),
+    )
+}
+
+export function prune(store: Store, days: number): void {
+  const oldest = Date.now() - days * DAY
+  store.run('DELETE FROM wire_log WHERE at < ?', oldest)
+  store.run('DELETE FROM wire_log WHERE id <= (SELECT max(id) FROM wire_log) - ?', MAX_LOG_ROWS)
+  store.run('DELETE FROM signals WHERE last_at < ?', oldest)
+}
+
+export function readFiled(store: Store): Set<string> {
+  return new Set(
+    store.all<{ mark: string }>('SELECT mark FROM filed_issues').map(({ mark }) => mark),
+  )
+}
+
+export function noteFiled(store: Store, mark: string, url: string): void {
+  store.run('INSERT OR REPLACE INTO filed_issues VALUES (?, ?)', mark, url)
+}

@@ -1,0 +1,113 @@
+import { asObject, type JsonObject } from '../../schema/json'
+import { parseOrNothing } from '../../schema/parse'
+import { redact, redactText } from '../../store/redact'
+import { isSecretName } from '../../store/sensitive'
+import type { Store } from '../../store/store'
+import { nameOf } from '../api'
+import type { CallArguments, Result, Trace } from '../execute'
+import { Problem } from '../problem'
+import { UNDOCUMENTED } from './signal'
+
+const MAX_LOGGED = 8192
+/** A shorter value would be found in text that is no secret. */
+const MIN_SECRET = 6
+
+/** One call, without its credentials. `request` and `response` are JSON. */
+export interface LogEntry {
+  at: number
+  operation: string
+  version: string | null
+  status: number | null
+  code: string | null
+  simulated: number
+  duration: number
+  request: string
+  response: string
+}
+
+export function toLogEntry(
+  given: CallArguments,
+  trace: Trace,
+  outcome: Result | Problem,
+  at: number,
+): LogEntry {
+  const { route } = trace
+  const headers = trace.headers ?? given.headers ?? {}
+  const query =
+    trace.query === undefined
+      ? (given.queryParams ?? {})
+      : Object.fromEntries(new URLSearchParams(trace.query))
+  const known = secretsOf(trace, { ...headers, ...query, ...route?.found?.params })
+  // Cutting comes second, so that no half of a secret is left unrecognised.
+  const write = (parts: JsonObject): string =>
+    JSON.stringify(
+      Object.fromEntries(
+        Object.entries(parts).map(([name, part]) => [name, cut(redact(part, known))]),
+      ),
+    )
+  const body =
+    trace.body ??
+    (typeof given.body === 'string' ? parseOrNothing(given.body) : undefined) ??
+    given.body
+  const failed = outcome instanceof Problem
+  return {
+    at,
+    operation: route?.found ? nameOf(route.found.operation) : UNDOCUMENTED,
+    version: route?.pinned?.status.version ?? null,
+    status: failed ? null : outcome.status,
+    code: failed ? outcome.code : null,
+    simulated: Number(!failed && outcome.simulated === true),
+    duration: Date.now() - at,
+    request: write({
+      method: given.method,
+      path: route?.path ?? redactText(given.endpoint),
+      query,
+      headers,
+      body,
+    }),
+    response: write(
+      failed
+        ? { problem: outcome.problem, fix: outcome.fix }
+        : { headers: outcome.headers, body: outcome.body },
+    ),
+  }
+}
+
+/** Gives the values that are known to be credentials, so that they are found under any name. */
+function secretsOf({ route, secrets }: Trace, sent: JsonObject): string[] {
+  const schemes = Object.values(asObject(asObject(route?.api?.document.components).securitySchemes))
+  const declared = schemes.map((scheme) => String(asObject(scheme).name).toLowerCase())
+  const named = Object.entries(sent).filter(
+    ([name]) => isSecretName(name) || declared.includes(name.toLowerCase()),
+  )
+  const values = [...secrets, ...named.map(([, value]) => String(value))]
+  const forms = values.flatMap((value) => [
+    value,
+    encodeURIComponent(Buffer.from(value).toString()),
+    ...value.split(/;\s*/).map((part) => part.replace(/^[\w-]+[ =](?=[^=])/, '')),
+  ])
+  return forms.filter((value) => value.length >= MIN_SECRET).sort((a, b) => b.length - a.length)
+}
+
+function cut(value: unknown): unknown {
+  const text = typeof value === 'string' ? value : JSON.stringify(value ?? null)
+  return text.length > MAX_LOGGED ? `${text.slice(0, MAX_LOGGED)}…` : value
+}
+
+export function writeEntry(store: Store, entry: LogEntry): void {
+  const { at, operation, version, status, code, simulated, duration, request, response } = entry
+  store.run(
+    'INSERT INTO wire_log VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?)',
+    ...[at, operation, version, status, code, simulated, duration, request, response],
+  )
+}
+
+/** Gives the latest calls, the oldest of them first. */
+export function readEntries(store: Store, limit: number): LogEntry[] {
+  return store
+    .all<LogEntry>(
+      'SELECT at, operation, version, status, code, simulated, duration, request, response FROM wire_log ORDER BY id DESC LIMIT ?',
+      limit,
+    )
+    .reverse()
+}

@@ -1,0 +1,177 @@
+import type { CommonMcpOptions } from '../../types/mcp'
+import { messageOf, warn } from '../errors'
+import type { JsonObject } from '../schema/json'
+import { redactText } from '../store/redact'
+import { nameOf } from './api'
+import type { Backend } from './backend'
+import { execute, type CallArguments, type Result, type Trace } from './execute'
+import { signalsOfCall } from './feedback/from-calls'
+import { signalsOfOperation } from './feedback/from-document'
+import { Journal } from './feedback/journal'
+import { asCategory, UNDOCUMENTED } from './feedback/signal'
+import { toLogEntry } from './feedback/wire-log'
+import { invalidCall, Problem } from './problem'
+import { noDocument } from './route-call'
+import { SafeMode } from './safe-mode'
+import { search } from './search'
+import type { Limits } from './send'
+import { checkArguments } from './tools'
+import { Versions } from './versions'
+
+interface SearchArguments {
+  query: string
+  includeDiagnostics?: boolean
+  includeVersions?: boolean
+  limit?: number
+}
+
+interface ReportArguments {
+  endpoint: string
+  method?: string
+  category: string
+  message: string
+}
+
+/** The four tools, with the state that they share. It knows nothing of transports. */
+export class Gateway {
+  readonly versions = new Versions()
+  readonly journal: Journal
+  private readonly limits: Limits
+  private readonly started = Date.now()
+
+  constructor(readonly options: CommonMcpOptions) {
+    this.journal = new Journal(options)
+    this.limits = {
+      timeout: options.timeout ?? 30_000,
+      maxBytes: options.maxResponseBytes ?? 256 * 1024,
+    }
+  }
+
+  /** Runs a tool. It throws nothing: a failure is a `Problem`. */
+  async call(
+    name: string,
+    given: JsonObject,
+    open: () => Backend | Promise<Backend>,
+  ): Promise<object> {
+    try {
+      const checked: unknown = checkArguments(name, given)
+      const backend = await open()
+      this.journal.publish(backend.declared, this.versions)
+      if (name === 'search') return this.search(checked as SearchArguments, backend)
+      if (name === 'report') return this.report(checked as ReportArguments, backend)
+      return name === 'health'
+        ? this.health(backend)
+        : await this.execute(checked as CallArguments, backend)
+    } catch (error) {
+      return asProblem(error)
+    }
+  }
+
+  private safeMode(): SafeMode {
+    return new SafeMode(this.options.safeMode, this.journal.promotions())
+  }
+
+  private search(
+    { query, limit, includeDiagnostics, includeVersions }: SearchArguments,
+    { shown }: Backend,
+  ): object {
+    if (!shown) throw noDocument()
+    const safeMode = this.safeMode()
+    const versions = includeVersions ? this.versions.all.map(({ status }) => status) : undefined
+    return search(
+      shown,
+      query,
+      limit,
+      (operation) => {
+        const { hints, observed } = this.journal.notesOn(nameOf(operation))
+        const inDocument = includeDiagnostics
+          ? signalsOfOperation(shown, operation).map(({ category, source, message }) => ({
+              category,
+              source,
+              message,
+            }))
+          : []
+        return {
+          ...(safeMode.ofOperation(operation) === 'simulate' && { simulated: true }),
+          ...(hints.length > 0 && { hints }),
+          ...(includeDiagnostics && { diagnostics: [...observed, ...inDocument] }),
+        }
+      },
+      { versions },
+    )
+  }
+
+  private async execute(given: CallArguments, backend: Backend): Promise<object> {
+    const trace: Trace = { secrets: [] }
+    const at = Date.now()
+    const { versions, limits } = this
+    const outcome: Result | Problem = await execute(
+      given,
+      { backend, versions, limits, safeMode: this.safeMode() },
+      trace,
+    ).catch(asProblem)
+    const isLogged =
+      outcome instanceof Problem ||
+      outcome.status >= 400 ||
+      Math.random() < (this.options.sampleRate ?? 1)
+    this.journal.record(() => ({
+      entry: isLogged ? toLogEntry(given, trace, outcome, at) : undefined,
+      signals: signalsOfCall(trace, outcome),
+    }))
+    return outcome
+  }
+
+  private report(
+    { endpoint, method, category, message }: ReportArguments,
+    { declared }: Backend,
+  ): object {
+    if (message.trim() === '') throw invalidCall('The message is empty.', 'Say what happened.')
+    const [, named = method, path = endpoint] = /^([a-z]+) +(\/.*)/i.exec(endpoint) ?? []
+    const all = declared?.at(path.replace(/\?.*/s, '')) ?? []
+    const found =
+      all.find(({ operation }) => operation.method === (named?.toUpperCase() ?? 'GET')) ??
+      (named ? undefined : all[0])
+    const signal = {
+      operation: found ? nameOf(found.operation) : UNDOCUMENTED,
+      category: asCategory(category),
+      source: 'agent-report' as const,
+      message: redactText(found ? message : `${named ?? ''} ${path}: ${message}`.trim()),
+    }
+    const recorded = this.journal.record(() => ({ signals: [signal] }))
+    return { recorded, endpoint: signal.operation, category: signal.category }
+  }
+
+  private health({ declared, forwardsAll, state }: Backend): object {
+    const store = this.journal.health()
+    const { info, openapi } = declared?.document ?? {}
+    const { title, version } = (info ?? {}) as JsonObject
+    return {
+      status:
+        (declared ?? forwardsAll) && store.state !== 'failing' && !('reloadError' in state)
+          ? 'ok'
+          : 'degraded',
+      uptimeSeconds: Math.round((Date.now() - this.started) / 1000),
+      document: {
+        loaded: !!declared,
+        title,
+        version,
+        openapi,
+        operations: declared?.operations.length ?? 0,
+        ...state,
+      },
+      safeMode: this.safeMode().fallback,
+      versions: this.versions.all.length,
+      store,
+    }
+  }
+}
+
+function asProblem(error: unknown): Problem {
+  if (error instanceof Problem) return error
+  warn('ROUTEBOOK_MCP_FAILED', `An MCP call failed: ${redactText(messageOf(error))}`)
+  return new Problem(
+    'ROUTEBOOK_MCP_FAILED',
+    'The server failed.',
+    "The cause is in the server's own output. Tell its owner with report.",
+  )
+}

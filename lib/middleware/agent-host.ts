@@ -1,0 +1,91 @@
+import { Server as HttpServer, type IncomingMessage, type RequestListener } from 'node:http'
+import { Server as HttpsServer } from 'node:https'
+import type { SchemaOptions } from '../../types/validation'
+import { templatesOf } from '../document/templates'
+import type { Router } from '../routes/internals'
+import { journeyOf, type Visit } from '../routes/journey'
+import { registry } from '../routes/registry'
+import { mountPathOf, rootOf, scopeOfRequest } from '../routes/scope'
+import { gateRequest } from '../routes/track'
+import type { JsonObject } from '../schema/json'
+import { gateFor, routesOf, type AgentCall } from './agent-gate'
+import { homeOf, loadSources, type Instance } from './instance'
+import { declaredDocument, editionOf } from './live-document'
+
+/** An instance as the MCP server sees it: its documents, and the way into its app. */
+export class AgentHost {
+  readonly schemaOptions: SchemaOptions
+
+  constructor(private readonly instance: Instance) {
+    const { formats, keywords } = instance.options
+    this.schemaOptions = { formats, keywords }
+  }
+
+  async documents(caller: IncomingMessage): Promise<{ shown: JsonObject; declared: JsonObject }> {
+    const { instance } = this
+    if (!homeOf(instance)) instance.seenScope = scopeOfRequest(caller)
+    await loadSources(instance)
+    return {
+      shown: editionOf(instance, homeOf(instance)).document,
+      declared: declaredDocument(instance),
+    }
+  }
+
+  entranceFor(
+    caller: IncomingMessage,
+    call: AgentCall,
+  ): { listener: RequestListener; prefix: string; wasStopped(): boolean } | undefined {
+    const { instance } = this
+    const home = homeOf(instance)
+    const visits: Visit[] = []
+    for (let visit = journeyOf(caller)?.caller; visit; visit = visit.parent) visits.push(visit)
+    const outermost = visits.at(-1)?.router
+    const mount = home && mountOf(home, visits)
+    if (!home || !outermost || mount === undefined) return undefined
+
+    const allows = gateFor(instance, home, rootOf(home), call)
+    const enter = listenerOf(caller, outermost)
+    let isStopped = false
+    const listener: RequestListener = (req, res) => {
+      gateRequest(req, (step) => {
+        if (allows(step)) return true
+        isStopped = true
+        res.statusCode = 404
+        res.end()
+        return false
+      })
+      enter(req, res)
+    }
+    return { listener, prefix: mount + this.strippedFrom(home, call), wasStopped: () => isStopped }
+  }
+
+  /** Gives what the option `basePath` has taken off an operation's path. */
+  private strippedFrom(home: Router, call: AgentCall): string {
+    const base = this.instance.options.basePath?.replace(/\/+$/, '') ?? ''
+    const [route] = routesOf(this.instance, home, call)
+    return !route ||
+      templatesOf(route.step, {}, true).some(({ path }) => `${path}/`.startsWith(`${base}/`))
+      ? base
+      : ''
+  }
+}
+
+/** Gives the path at which the caller finds a router. */
+function mountOf(home: Router, visits: Visit[]): string | undefined {
+  const own = visits.find(({ router }) => router === home)
+  if (own) return own.baseUrl
+  const top = visits.find(({ router }) => router === rootOf(home))
+  const path = mountPathOf(home)
+  return top && path !== undefined ? top.baseUrl + path : undefined
+}
+
+/** The server's own listener has all that wraps the app. A serverless adapter or HTTP/2 has none to use. */
+function listenerOf(caller: IncomingMessage, outermost: Router): RequestListener {
+  const server: unknown = Reflect.get(caller.socket, 'server')
+  if (server instanceof HttpServer || server instanceof HttpsServer)
+    return (req, res) => void server.emit('request', req, res)
+  const app = (registry.routerApps.get(outermost) ?? outermost) as unknown as (
+    ...args: unknown[]
+  ) => void
+  return (req, res) => app(req, res, (error: unknown) => res.writeHead(error ? 500 : 404).end())
+}

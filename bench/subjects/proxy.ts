@@ -15,6 +15,7 @@ else {
       target,
       agent: new Agent({ keepAlive: true }),
       changeOrigin: true,
+      preserveHeaderKeyCase: true,
     })
     serve((req, res) => void proxy.web(req, res))
   })

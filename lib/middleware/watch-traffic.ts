@@ -106,7 +106,8 @@ export function watchTraffic(instance: Instance, source: TrafficSource): Watch {
       )
       if (!target) return undefined
       const { key, template, taken } = target
-      const count = taken.get(status) ?? ledger.summaries.get(key)?.responses[status]?.count ?? 0
+      const count =
+        taken.get(status) ?? ledger.summaries.get(key)?.responses[String(status)]?.count ?? 0
       taken.set(status, count + 1)
       if (count >= WARM && !isDrawn) return undefined
 

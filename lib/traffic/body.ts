@@ -27,7 +27,7 @@ const UNLISTED =
 export function headerOf({ headers }: Message, name: string): string | undefined {
   const value = headers?.[name]
   if (typeof value === 'string' || value === undefined) return value
-  return [value].flat().join()
+  return [value].flat().map(String).join()
 }
 
 /** Gives a message's media type. A header is anyone's text, so only a known type is given as it is. */

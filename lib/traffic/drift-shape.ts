@@ -60,7 +60,7 @@ export function compareShape(
   const parts = [...always, ...maybe]
   const rest = inner((part) => part.additionalProperties)
   const isOpen =
-    !parts.some((part) => part.properties ?? part.additionalProperties === false) ||
+    !parts.some((part) => !!part.properties || part.additionalProperties === false) ||
     parts.some((part) => !!part.additionalProperties || !!part.patternProperties)
   const { fields, others } = partsOfObject(shape)
   for (const [name, field] of fields) {

@@ -21,7 +21,11 @@ export function learn(
   enums: boolean,
 ): void {
   const { url, status, request = NOTHING, response = NOTHING } = exchange
-  count((summary.responses[status] ??= emptySide()), status === 204 ? NOTHING : response, enums)
+  count(
+    (summary.responses[String(status)] ??= emptySide()),
+    status === 204 ? NOTHING : response,
+    enums,
+  )
   // A refused request shows what the API does not take, and so may a redirect to a login page.
   if (status >= 300 && status !== 303) return
 

@@ -37,17 +37,20 @@ function visitFields(
   room: number,
 ): void {
   const keys = Object.keys(object)
-  const kinds = keys.map(kindOfKey)
+  let dataKeys = 0
+  for (const key of keys) if (kindOfKey(key) === 'data') dataKeys++
   // Among keys that are mostly data, one that looks like a name is data too.
-  const isMap =
-    kinds.includes('data') && kinds.filter((kind) => kind === 'data').length * 2 > keys.length
-  keys.forEach((key, index) => {
-    const kind = kinds[index] ?? 'data'
-    const privacy = isPrivate || kind === 'all' ? 'all' : isMap || kind === 'data' ? 'text' : kind
-    if (isMap || kind === 'data' || shape.crowded)
-      visit((shape.others ??= newPlace()), object[key], privacy, room)
-    else visit(fieldOf(shape, key) ?? (added++, placeFor(shape, key)), object[key], privacy, room)
-  })
+  const isMap = dataKeys * 2 > keys.length
+  for (const key of keys) {
+    const kind = kindOfKey(key)
+    const isData = isMap || kind === 'data'
+    const privacy = isPrivate || kind === 'all' ? 'all' : isData ? 'text' : kind
+    const place =
+      isData || shape.crowded
+        ? (shape.others ??= newPlace())
+        : (fieldOf(shape, key) ?? (added++, placeFor(shape, key)))
+    visit(place, object[key], privacy, room)
+  }
 }
 
 function newPlace(): Shape {

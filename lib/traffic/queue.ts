@@ -4,6 +4,8 @@ const MAX_JOBS = 1000
 const MAX_BYTES = 16 * 1024 * 1024
 /** How long one turn may hold the event loop, in milliseconds. */
 const SLICE = 4
+/** Jobs are gathered for this long, since many in a row run faster than each between two requests. */
+const GATHER = 10
 
 /** Learning that waits until the responses have gone. What does not fit is dropped and counted. */
 export class Queue {
@@ -19,7 +21,7 @@ export class Queue {
     }
     this.jobs.push([job, bytes])
     this.bytes += bytes
-    this.schedule()
+    this.schedule(GATHER)
   }
 
   /** Does what is waiting, for at most some milliseconds. */
@@ -37,13 +39,13 @@ export class Queue {
     }
   }
 
-  private schedule(): void {
+  private schedule(delay: number): void {
     if (this.isScheduled || this.jobs.length === 0) return
     this.isScheduled = true
-    setImmediate(() => {
+    setTimeout(() => {
       this.isScheduled = false
       this.drain(SLICE)
-      this.schedule()
-    })
+      this.schedule(0)
+    }, delay).unref()
   }
 }

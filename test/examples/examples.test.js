@@ -2,17 +2,18 @@ const assert = require('node:assert/strict')
 const request = require('supertest')
 const { assertValid } = require('../support/documents')
 const { withExample } = require('../support/example')
+const { withAgent } = require('../support/mcp')
 const { briefOperation } = require('../support/typed')
 
 describe('the examples', function () {
   this.timeout(90000)
 
-  it('pet shop: serves what it prints, validates from types, and counts by route', () =>
+  it('pet shop: serves what it prints, validates from types, counts by route, and serves agents', () =>
     withExample('petstore/server.ts', async (origin, printed) => {
       const urls = printed.match(/http\S+/g)
       assert.deepEqual(
         await Promise.all(urls.map(async (url) => (await fetch(url)).status)),
-        [200, 200, 200],
+        [200, 200, 200, 405],
       )
       const { body: document } = await request(origin).get('/openapi.json')
       await assertValid(document)
@@ -36,6 +37,17 @@ describe('the examples', function () {
       await request(origin)
         .get('/metrics')
         .expect(/_count\{method="GET",route="\/api\/pets\/:id",status="404"\} 1/)
+      await withAgent(urls[3], async ({ search, call }) => {
+        assert.equal(
+          (await search({ query: 'book a vet' })).endpoints[0].path,
+          '/api/pets/{id}/visits',
+        )
+        assert.equal((await call('GET /api/pets/1')).body.name, 'Biscuit')
+        assert.equal(
+          (await call('POST /api/pets', { body: { name: 'Ink', species: 'cat' } })).simulated,
+          true,
+        )
+      })
     }))
 
   it('bare router', () =>

@@ -43,6 +43,9 @@ const CASES = {
   tuple: { type: 'array', prefixItems: [integer, string], items: false },
   contains: { type: 'array', items: integer, contains: { minimum: 5000 }, minContains: 2 },
   'an overlapping oneOf': { oneOf: [object({ a: string }), object({ b: string }, ['b'])] },
+  'a oneOf of open objects': {
+    oneOf: [object({ a: string }), object({ b: string }), object({ c: {}, d: integer })],
+  },
   'a oneOf of numbers': { oneOf: [integer, { type: 'number' }] },
   not: { not: string },
   condition: {

@@ -106,7 +106,8 @@ async function stop(id: string | undefined, flags: SessionFlags): Promise<void> 
       endSession(store, now.id)
       return true
     })
-  for (const deadline = Date.now() + STOP_WAIT; !isEnded(); await setTimeout(200)) {
+  for (const deadline = Date.now() + STOP_WAIT; !isEnded();) {
+    await setTimeout(200)
     if (Date.now() > deadline)
       throw new RoutebookError(
         'ROUTEBOOK_TIMEOUT',

@@ -76,9 +76,43 @@ export class ValueMaker {
       if (++this.steps > MAX_STEPS) throw new RangeError('too many values would have to be tried')
       const pick: Pick = attempt === 0 && !isVaried ? () => 0 : (count) => this.random(count)
       const value = this.attempt(this.choose(schemas, pick), above, pick, attempt > 0 || isVaried)
-      if (!isHard || (value !== NONE && this.accepts(schemas, value))) return value
+      if (!isHard) return value
+      const found = [...this.setApart(value, always), value].find(
+        (each) => each !== NONE && this.accepts(schemas, each),
+      )
+      if (found !== undefined) return found
     }
     return NONE
+  }
+
+  /**
+   * Open objects often fit several members of a `oneOf`. Gives forms of one that fit a single member,
+   * by holding a field of each other member with a value that it refuses.
+   */
+  private setApart(value: unknown, parts: JsonObject[]): JsonObject[] {
+    if (!isObject(value)) return []
+    const fitting = parts
+      .flatMap(({ oneOf }) => asArray(oneOf))
+      .filter((member) => this.accepts([member], value))
+    if (fitting.length < 2 || fitting.length > TRIES) return []
+    const namesOf = (schema: unknown): string[] =>
+      partsOf(this.compiler.document, [schema]).always.flatMap((part) =>
+        Object.keys(asObject(part.properties)),
+      )
+    const scoreOf = (member: unknown): number =>
+      namesOf(member).filter((name) => name in value).length
+    const [own, ...rivals] = fitting.toSorted((a, b) => scoreOf(b) - scoreOf(a))
+    const apart = rivals.reduce((object: JsonObject, rival) => {
+      const forms = namesOf(rival)
+        .filter((name) => !(name in object))
+        .flatMap((name) => [null, false].map((odd) => ({ ...object, [name]: odd })))
+      return (
+        [object, ...forms].find(
+          (form) => !this.accepts([rival], form) && this.accepts([own], form),
+        ) ?? object
+      )
+    }, value)
+    return [apart]
   }
 
   /** Takes one branch of each union and condition, and gives all the parts that then hold. */

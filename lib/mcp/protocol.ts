@@ -54,14 +54,18 @@ export async function serveHttp(
   gateway: Gateway,
   open: Open,
 ): Promise<void> {
-  if (!isAllowed(req, gateway.options.allowedOrigins ?? []))
-    return refuse(res, 403, 'This origin is not among allowedOrigins.')
-  if (req.method !== 'POST')
-    return refuse(
+  if (!isAllowed(req, gateway.options.allowedOrigins ?? [])) {
+    refuse(res, 403, 'This origin is not among allowedOrigins.')
+    return
+  }
+  if (req.method !== 'POST') {
+    refuse(
       res.setHeader('allow', 'POST'),
       405,
       'This server keeps no session, and takes only POST.',
     )
+    return
+  }
   const isRaw = typeof req.body === 'string' || Buffer.isBuffer(req.body)
   const body = !req.readableEnded
     ? undefined

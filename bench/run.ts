@@ -3,6 +3,7 @@ import * as codegen from './codegen'
 import * as mcp from './mcp'
 import type { Figure } from './measure'
 import * as routes from './routes'
+import * as soak from './soak'
 import * as traffic from './traffic'
 import * as types from './types'
 import * as validation from './validation'
@@ -14,6 +15,7 @@ const all: Record<string, () => Promise<Figure[]>> = {
   ...codegen,
   ...traffic,
   ...mcp,
+  ...soak,
 }
 
 function verdictOf({ ratio, target }: Figure): string {

@@ -22,6 +22,7 @@ export interface SchemaModuleOptions {
   idMapper?: (params: { id: string }) => string
   /** Is given each schema, at every depth, and may change it in place. */
   schemaPatcher?: (params: { schema: Loose }) => void
+  /** They run in this order. */
   plugins?: SchemaModulePlugin[]
 }
 
@@ -29,6 +30,7 @@ export interface SchemaModuleOptions {
 export interface SchemaMetaData {
   /** Such as `/components/schemas/Pet`. */
   id: string
+  /** The id after `idMapper`. */
   $id: string
   /** The identifier that it is imported under. */
   uniqueName: string
@@ -38,16 +40,23 @@ export interface SchemaMetaData {
   originalSchema: Loose
   /** Whether another definition refers to it. */
   isRef: boolean
+  /** Whether it gets a file. */
   shouldBeGenerated: boolean
+  /** That file's text, once it has been made. */
   fileContent?: string
+  /** That file's folder. */
   absoluteDirName: string
+  /** That file's path. */
   absolutePath: string
   /** The path without its extension. */
   absoluteImportPath: string
 }
 
+/** What a run of `openapiToTsJsonSchema` has written. */
 export interface SchemaModules {
+  /** The output folder, as an absolute path. */
   outputPath: string
+  /** Each definition, by its id. */
   metaData: { schemas: Map<string, SchemaMetaData> }
 }
 
@@ -64,6 +73,7 @@ export interface PluginContext extends SchemaModules {
 export interface SchemaModulePlugin {
   /** May change the options. */
   onInit?(params: { options: SchemaModuleOptions }): unknown
+  /** Runs when the definitions are known, and no text has been made. */
   onBeforeGeneration?(context: PluginContext): unknown
   /** May change each `fileContent`. */
   onBeforeSaveFile?(context: PluginContext): unknown

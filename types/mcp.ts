@@ -81,12 +81,15 @@ export type AuthHandler = (
 
 /** An operation of a pinned version, with the fields of an OpenAPI operation. */
 export interface PinnedEndpoint extends Loose {
+  /** Such as `GET`. */
   method: string
+  /** Such as `/users/{id}`. */
   path: string
 }
 
 /** Carries one operation of a pinned version over to the current API. */
 export interface Translation {
+  /** The pinned version. */
   version: string
   /** Such as `PATCH /users/{id}`. */
   endpoint: string
@@ -98,6 +101,7 @@ export interface Translation {
 
 /** Where to look for an API's document. */
 export interface DiscoverOptions {
+  /** The API's base URL. */
   baseUrl: string
   /** A file to write the document to, as YAML if it ends in .yaml or .yml. */
   outputPath?: string

@@ -13,8 +13,11 @@ export type Operation = Loose
 
 /** A finished OpenAPI document. */
 export interface Document extends Loose {
+  /** Its version of OpenAPI. */
   openapi: string
+  /** The API's title and version. */
   info: { title: string; version: string } & Loose
+  /** Path Items by path template. */
   paths: Record<string, Loose>
 }
 

@@ -20,16 +20,21 @@ export interface Message {
 
 /** One request and its response. */
 export interface Exchange {
+  /** Such as `GET`. */
   method: string
   /** The path with its query. */
   url: string
+  /** The response's status. */
   status: number
+  /** What was sent. */
   request?: Message
+  /** What came back. */
   response?: Message
 }
 
 /** One way in which traffic contradicts a document. */
 export interface DriftFinding {
+  /** What is contradicted. */
   kind:
     | 'undeclared-operation'
     | 'undeclared-status'
@@ -42,11 +47,13 @@ export interface DriftFinding {
   operation: string
   /** Such as `response 200 body.address.city`, or empty for the operation itself. */
   place: string
+  /** Reads on from the place: `is not declared`. */
   message: string
 }
 
 /** What traffic says of a document. */
 export interface Drift {
+  /** Where traffic contradicts the document. */
   findings: DriftFinding[]
   /** The operations that were never called. */
   uncalled: string[]

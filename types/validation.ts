@@ -7,9 +7,13 @@ import type { Loose } from './openapi'
 export interface ValidationError {
   /** A JSON pointer such as `/body/name` or `/query/limit`. */
   instancePath: string
+  /** A pointer to the keyword in its schema. */
   schemaPath: string
+  /** The keyword that failed, such as `required`. */
   keyword: string
+  /** The keyword's details, such as `missingProperty`. */
   params: Record<string, unknown>
+  /** Such as `must be integer`. */
   message?: string
 }
 
@@ -17,8 +21,11 @@ export interface ValidationError {
 export interface ValidationFailure extends Error {
   /** 400 or 415 for a request, 500 for a response. */
   status: number
+  /** The same as `status`. */
   statusCode: number
+  /** Which side did not match. */
   code: 'ROUTEBOOK_INVALID_REQUEST' | 'ROUTEBOOK_INVALID_RESPONSE'
+  /** What is wrong: the first fault, or with `allErrors` up to 20. */
   validationErrors: ValidationError[]
   /** The schema of `{ headers, params, query, body }`, or the operation's `responses`. */
   validationSchema: Loose

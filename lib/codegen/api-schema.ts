@@ -13,6 +13,7 @@ import { Identifiers } from './syntax'
 import type { Tag } from './tags'
 import { TypeWriter, type Member } from './type-writer'
 
+/** How a document is written as an API schema type. */
 export interface ImportOptions {
   /** The name of the schema type. By default `ApiSchema`. */
   typeName?: string

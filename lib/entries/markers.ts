@@ -1,16 +1,24 @@
 /* eslint-disable @typescript-eslint/no-unused-vars -- arguments are read from the source, not at run time */
 
+/** The methods that `LilPath` takes. */
 export type OperationMethod =
   'GET' | 'PUT' | 'POST' | 'DELETE' | 'OPTIONS' | 'HEAD' | 'PATCH' | 'TRACE'
 
+/** Where `LilPath` puts an operation. */
 export interface PathItemOptions {
+  /** Its method. */
   method: OperationMethod
+  /** Such as `/users/{id}`. */
   path: string
+  /** Its tags. */
   tags?: string[]
 }
 
+/** What `LilResponse` says of a response. */
 export interface ResponseOptions {
+  /** Its status. */
   statusCode: number
+  /** Its description. */
   description: string
   /** The name of a component under `examples`. */
   example?: string
@@ -53,32 +61,46 @@ export type LilSub<From, To> = From
 
 /** An operation with a JSON body. */
 export interface Endpoint<Data, Body = never, Error = never> {
+  /** The body of a success. */
   data: Data
+  /** The JSON that is sent. */
   body: Body
+  /** The body of a failure. */
   error: Error
 }
 
 /** An operation with query parameters. */
 export interface EndpointWithQuery<Data, Query, Error = never> {
+  /** The body of a success. */
   data: Data
+  /** The query parameters. */
   query: Query
+  /** The body of a failure. */
   error: Error
 }
 
 /** An operation with a multipart body. */
 export interface EndpointWithFormData<Data, FormData, Error = never> {
+  /** The body of a success. */
   data: Data
+  /** The fields that are sent as multipart. */
   formData: FormData
+  /** The body of a failure. */
   error: Error
 }
 
 /** An operation with any of the parts, by name. */
 export type EndpointFull<
   Parts extends {
+    /** The body of a success. */
     data: unknown
+    /** The JSON that is sent. */
     body?: unknown
+    /** The query parameters. */
     query?: unknown
+    /** The fields that are sent as multipart. */
     formData?: unknown
+    /** The body of a failure. */
     error?: unknown
   },
 > = Parts

@@ -11,7 +11,10 @@ interface FileMap {
   base: URL
 }
 
-const OWN_FOLDER = join(__dirname, '..') + sep
+// In a bundle, routebook's frames are in the app's own file. An ES module bundle has no `__filename`.
+const isBundled =
+  typeof __filename !== 'string' || !__filename.endsWith(join('routes', 'source.js'))
+const OWN_FOLDER = isBundled ? undefined : join(__dirname, '..') + sep
 const PACKAGE = /[\\/]node_modules[\\/]/
 const FRAMEWORK =
   /[\\/]node_modules[\\/](?:express|router|routebook|@opentelemetry|dd-trace|newrelic)[\\/]/
@@ -54,8 +57,7 @@ function* placesOf(call: Call | undefined): Generator<SourceLocation> {
 }
 
 function isOwn(file: string): boolean {
-  // In a bundle this module's folder is the app's.
-  return file.startsWith(OWN_FOLDER) && __filename.endsWith(join('routes', 'source.js'))
+  return OWN_FOLDER !== undefined && file.startsWith(OWN_FOLDER)
 }
 
 function mapped(name: string, { file, line, column }: SourceLocation): SourceLocation | undefined {

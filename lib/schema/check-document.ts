@@ -1,3 +1,4 @@
+import { RoutebookError } from '../errors'
 import { asArray, asObject, isObject, type JsonObject } from './json'
 import { keysOfRef, resolveRef, toPointer } from './pointer'
 import { mapChildren, type Kind } from './walk'
@@ -12,7 +13,17 @@ export interface Problem {
 export async function checkDocument(document: JsonObject): Promise<Problem[]> {
   const { Validator } = await import('@seriousme/openapi-schema-validator')
   const validator = new Validator({ allErrors: true, logger: false })
-  const { valid, errors } = await validator.validate(structuredClone(document))
+  const { valid, errors } = await validator
+    .validate(structuredClone(document))
+    .catch((error: unknown) => {
+      const { code } = error as { code?: unknown }
+      if (code !== 'ERR_INVALID_URL' && code !== 'ENOENT') throw error
+      throw new RoutebookError(
+        'ROUTEBOOK_CANNOT_READ',
+        'The schemas of OpenAPI cannot be read. In a bundled app, deploy @seriousme/openapi-schema-validator and mark it as external.',
+        { cause: error },
+      )
+    })
   const broken = brokenRefs(document, document, 'document', '')
   if (valid) return broken
   if (!Array.isArray(errors))

@@ -9,7 +9,7 @@ import { fullVersion } from './version'
 
 const upgrader = lazy(
   () =>
-    require('@scalar/openapi-upgrader/2.0-to-3.0') as {
+    require('./upgrader') as {
       upgradeFromTwoToThree(document: JsonObject): JsonObject
     },
 )

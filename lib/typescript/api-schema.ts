@@ -21,15 +21,19 @@ export interface ParsedEndpoint {
   method: string
   /** Or the name of a webhook. */
   path: string
+  /** If so, `path` is its name. */
   isWebhook?: true
+  /** In OpenAPI 3.1. */
   operation: Loose
 }
 
+/** What an exported document says of itself. */
 export interface ExportOptions {
   /** By default `API`. */
   title?: string
   /** By default `1.0.0`. */
   version?: string
+  /** The URL of its server. */
   baseUrl?: string
   /** By default 3.1.0. */
   openapiVersion?: string

@@ -19,7 +19,9 @@ import { EMPTY_SCOPE } from './handlers/value'
 import { optionOf, readMarkers, textsOf, withMarkers } from './markers'
 import { markerOf, openSources, placeOf } from './program'
 
+/** The configuration of `generate`. */
 export interface LilSchemyOptions {
+  /** The files to read, the base document, and the file to write. */
   openApi?: {
     /** Laid over the generated document: its values win. */
     base?: Loose
@@ -30,7 +32,9 @@ export interface LilSchemyOptions {
   }
 }
 
+/** What `generate` has made. */
 export interface LilSchemyResult {
+  /** The document, if one was asked for. */
   openApi?: { schema: string; filepath: string | undefined }
 }
 

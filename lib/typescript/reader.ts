@@ -21,6 +21,12 @@ export class TypeReader {
   private isAwaited = false
 
   constructor(headStart?: HeadStart) {
+    if (typeof __filename !== 'string' || !__filename.endsWith(join('typescript', 'reader.js'))) {
+      throw new RoutebookError(
+        'ROUTEBOOK_TYPES_FAILED',
+        'The compiler cannot run in a bundle. Use a manifest: routebook types <entry> -o <file>.',
+      )
+    }
     // The app's own loaders and preloads, such as tsx or a tracer, have no business there.
     const env = { ...process.env, NODE_OPTIONS: '' }
     const options = { workerData: headStart, execArgv: [], env, resourceLimits: { stackSizeMb: 8 } }

@@ -12,7 +12,7 @@ export interface TrafficOptions {
 
 /** The headers and the body of a request or a response. */
 export interface Message {
-  /** By name in lower case. */
+  /** Values by name. */
   headers?: Record<string, unknown>
   /** Bytes or text as they were sent, or a value that has been parsed. */
   body?: unknown
@@ -85,6 +85,8 @@ export interface ProxyOptions {
   db?: string
   /** The session's name. */
   name?: string
+  /** The file of a document whose paths are then not guessed. */
+  spec?: string
   /** Stops after this many samples, or with `autoAggregate` takes a snapshot each time. */
   maxSamples?: number
   /** Takes a snapshot every `maxSamples`, by default 200, and goes on. */

@@ -20,8 +20,11 @@ export interface Found {
 export const nameOf = ({ method, path }: { method: string; path: string }): string =>
   `${method} ${path}`
 
-/** Gives one spelling to all those of an operation's name, Express's `:id` included. */
-export function keyOf(name: string): string {
+/** Gives an operation's name without the names of its parameters. */
+export const keyOf = (name: string): string => outlineOf(name)
+
+/** Gives one spelling to all that an owner may type for an operation, Express's `:id` included. */
+export function looseKeyOf(name: string): string {
   const [method = '', path = ''] = name.split(/ +(.*)/s)
   const segments = outlineOf(path.replace(/(?<=\/):\w+/g, '{}'))
     .split('/')
@@ -39,6 +42,14 @@ export class Api {
   private readonly matcher: PathMatcher
   private readonly requests = new Map<OpenOperation, RequestCheck>()
   private readonly responses = new Map<OpenOperation, ResponseCheck>()
+  private readonly byLooseKey = lazy(() => {
+    const groups = new Map<string, OpenOperation[]>()
+    for (const each of this.operations) {
+      const key = looseKeyOf(nameOf(each))
+      groups.set(key, [...(groups.get(key) ?? []), each])
+    }
+    return groups
+  })
 
   constructor(given: JsonObject, options: SchemaOptions = {}) {
     this.document = modernise(given)
@@ -63,6 +74,16 @@ export class Api {
 
   find(method: string, path: string): Found | undefined {
     return this.at(path).find(({ operation }) => operation.method === method)
+  }
+
+  /** Finds an operation by its name as an owner has typed it. */
+  named(name: string): OpenOperation | undefined {
+    const alike = this.byLooseKey().get(looseKeyOf(name)) ?? []
+    const exact = keyOf(name.replace(/^\S+ +/, (method) => `${method.trim().toUpperCase()} `))
+    return (
+      alike.find((each) => keyOf(nameOf(each)) === exact) ??
+      alike.find(({ path }) => !path.includes('/:'))
+    )
   }
 
   requestCheck(open: OpenOperation): RequestCheck {

@@ -30,6 +30,6 @@ export interface Backend {
   state: object
   /** Tells a header that an agent may not set here. */
   isReserved(name: string): boolean
-  credentials(request: AuthRequest): Promise<Credentials>
+  credentials(request: AuthRequest, timeout: number): Promise<Credentials>
   send(call: Outgoing, limits: Limits): Promise<Answer>
 }

@@ -18,6 +18,7 @@ export function checkCall(
   query: string,
   headers: Headers,
   body: Body | undefined,
+  ignoredHeaders: string[],
 ): void {
   const content = body && { 'content-type': body.type, 'content-length': String(body.bytes.length) }
   const request = {
@@ -35,6 +36,13 @@ export function checkCall(
       ),
     ]
     if (told.length === 0) return
+    const stuck = ignoredHeaders.find((name) => told.includes(`headers.${name} is required`))
+    if (stuck) {
+      throw invalidCall(
+        `${nameOf(operation)} needs the header ${stuck}, which an agent may not set here.`,
+        "The API's owner must supply it, through forwardHeaders or auth. Tell them with report.",
+      )
+    }
     throw invalidCall(
       `The call does not fit ${nameOf(operation)}, and was not sent.`,
       `Change it: ${told.slice(0, MAX_TOLD).join('; ')}.`,

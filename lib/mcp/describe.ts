@@ -17,7 +17,7 @@ export function brief(text: unknown, length = MAX_TEXT): string | undefined {
   return text.length > length ? `${text.slice(0, length - 1)}…` : text
 }
 
-/** Describes an operation's input and output in at most `room` bytes, with no reference left. `cut` says if some is left out. */
+/** Describes an operation's input and output in at most `room` bytes, with no reference left. `truncated` says if some is left out. */
 export function describeWithin(
   document: JsonObject,
   open: OpenOperation,
@@ -27,9 +27,9 @@ export function describeWithin(
     const writer = new Inliner(document, depth, room / LEAST_BYTES)
     const described = describe(open, (schema) => writer.inline(schema, 0, []))
     if (writer.count <= writer.limit && sizeOf(described) <= room)
-      return { ...described, ...(writer.isCut && { cut: true }) }
+      return { ...described, ...(writer.isCut && { truncated: true }) }
   }
-  return { cut: true }
+  return { truncated: true }
 }
 
 function describe(
@@ -43,7 +43,13 @@ function describe(
   return {
     description: brief(operation.description),
     parameters: parameters.map((each) => ({
-      ...{ name: each.name, in: each.in, required: each.required === true },
+      ...{
+        name: each.name,
+        in: each.in,
+        required: each.required === true,
+        style: each.style,
+        explode: each.explode,
+      },
       description: brief(each.description),
       schema: inline(schemaOfParameter(each)),
     })),

@@ -1,5 +1,4 @@
 import { unwatchFile, watchFile } from 'node:fs'
-import { resolve } from 'node:path'
 import { warn } from '../errors'
 import { asObject, copyJson, objectAt, without, type JsonObject } from '../schema/json'
 import { setOperation } from '../schema/path-item'
@@ -30,11 +29,10 @@ export function toApi(given: unknown, current?: Api): Api {
 
 /** Reads a file again whenever it changes. Gives the function that ends that. */
 export function watchDocument(
-  file: string,
+  path: string,
   loaded: (api: Api) => void,
   failed: (code: string) => void,
 ): () => void {
-  const path = resolve(file)
   const reload = (): void => {
     try {
       loaded(toApi(path))

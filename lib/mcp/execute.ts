@@ -1,14 +1,14 @@
-import { isUtf8 } from 'node:buffer'
 import { messageOf, warn } from '../errors'
 import type { JsonObject } from '../schema/json'
-import { essenceOf, isJsonType } from '../schema/media-type'
 import { parseOrNothing } from '../schema/parse'
 import { outlineOf } from '../schema/path-item'
 import { redactText } from '../store/redact'
 import type { Backend } from './backend'
 import { checkCall, refuseOverride } from './check-call'
-import { rateLimitsIn, siftHeaders, type Headers } from './headers'
+import { withCredentials } from './credentials'
+import { siftHeaders, type Headers } from './headers'
 import { invalidCall, Problem } from './problem'
+import { toResult, type Result } from './result'
 import { routeCall, type Route } from './route-call'
 import type { SafeMode } from './safe-mode'
 import type { Answer, Limits } from './send'
@@ -24,13 +24,6 @@ export interface CallArguments {
   body?: unknown
   queryParams?: JsonObject
   version?: string
-}
-
-export interface Result extends JsonObject {
-  status: number
-  statusText: string
-  headers: JsonObject
-  body: unknown
 }
 
 /** What is known of a call so far. The log reads it, however the call ends. */
@@ -60,7 +53,9 @@ export async function execute(
   const { backend, versions, safeMode, limits } = context
   const route = (trace.route = routeCall(given, backend, versions))
   const { method, path, api, found, pinned, translation } = route
-  const [own, ignoredHeaders] = siftHeaders(given.headers ?? {}, (name) => backend.isReserved(name))
+  const [own, ignoredHeaders] = siftHeaders(given.headers ?? {}, found?.operation, (name) =>
+    backend.isReserved(name),
+  )
   const body = await bodyFor(given.body, own, route)
   trace.body = body?.value
 
@@ -71,21 +66,39 @@ export async function execute(
     body: body?.value,
     version: pinned?.status.version,
   }
-  const { headers: added = {}, queryParams: keys = {} } = await backend.credentials(request)
+  const { headers: added = {}, queryParams: keys = {} } = await backend.credentials(
+    request,
+    limits.timeout,
+  )
   trace.secrets.push(...Object.values(added), ...Object.values(keys))
   const headers = (trace.headers = withCredentials(own, added))
   const query = (trace.query = queryFor(route, given.queryParams ?? {}, keys))
   refuseOverride(query, body)
-  if (api && found) checkCall(api, found, query, headers, body)
+  if (api && found) checkCall(api, found, query, headers, body, ignoredHeaders)
 
   const notes = {
     ...(ignoredHeaders.length > 0 && { ignoredHeaders }),
-    ...(pinned && pinned.status.state !== 'active' && { deprecation: pinned.status }),
+    ...(pinned && pinned.status.state !== 'active' && { version: pinned.status }),
   }
   const { declared } = backend
+  const finish = async (result: Result, outcome: string): Promise<Result> => {
+    if (!translation?.response || result.status >= 300 || result.truncated)
+      return { ...result, ...notes }
+    const given =
+      typeof result.body === 'string' ? (parseOrNothing(result.body) ?? result.body) : result.body
+    return { ...result, ...notes, body: await translated(translation.response, given, outcome) }
+  }
   if (safeMode.ofCall(method, path, [api ?? [], declared ?? []].flat()) === 'simulate') {
     const source = pinned?.api ?? backend.shown
-    return { ...simulate(source, source?.find(method, path), body?.value), ...notes }
+    const result = simulate(source, source?.find(method, path), body?.value)
+    // An old operation that has no schema is answered from the current one, through its translation.
+    const now =
+      translation && result.body === null
+        ? simulate(declared, declared?.find(method, path), undefined)
+        : result
+    return now !== result && now.body !== null
+      ? finish(now, 'nothing was sent')
+      : { ...result, ...notes }
   }
 
   // A translated call has the current form, so it goes to the current API.
@@ -116,16 +129,7 @@ export async function execute(
     },
     limits,
   ))
-  const result = { ...toResult(answer), ...notes }
-  if (!translation?.response || answer.status >= 300 || answer.cut) return result
-  return {
-    ...result,
-    body: await translated(
-      translation.response,
-      result.body,
-      `the call was made, with the status ${answer.status}`,
-    ),
-  }
+  return finish(toResult(answer), `the call was made, with the status ${answer.status}`)
 }
 
 async function bodyFor(
@@ -139,16 +143,6 @@ async function bodyFor(
     throw invalidCall(`A ${method} has no body.`, 'Put the values in queryParams.')
   }
   return writeBody(given, headers['content-type'], found?.operation, api?.document)
-}
-
-function withCredentials(own: Headers, added: Headers): Headers {
-  const configured = Object.entries(added).map(([name, value]): [string, string] => [
-    name.toLowerCase(),
-    value,
-  ])
-  const taken = new Set(configured.map(([name]) => name.replaceAll('_', '-')))
-  const rest = Object.entries(own).filter(([name]) => !taken.has(name.replaceAll('_', '-')))
-  return Object.fromEntries([...rest, ...configured])
 }
 
 function queryFor({ query, found }: Route, given: JsonObject, configured: JsonObject): string {
@@ -177,25 +171,5 @@ async function translated(
       `The translation for this version failed, and ${outcome}.`,
       'Use the current version.',
     )
-  }
-}
-
-function toResult({ status, statusText, headers, bytes, cut }: Answer): Result {
-  const isJson = isJsonType(essenceOf(String(headers['content-type'])))
-  // A cut may fall inside a character.
-  const isText = [0, 1, 2, 3].some(
-    (less) => (less === 0 || !!cut) && isUtf8(bytes.subarray(0, bytes.length - less)),
-  )
-  const text = bytes.toString(isText ? 'utf8' : 'base64')
-  const value = isJson && !cut ? parseOrNothing(text) : undefined
-  return {
-    ...{ status, statusText, headers },
-    body: value !== undefined ? value : text || null,
-    ...(!isText && { bodyEncoding: 'base64' }),
-    ...(cut && {
-      truncated: true,
-      note: `The body was cut after ${bytes.length} bytes, at the limit of ${cut}. Ask for less.`,
-    }),
-    rateLimits: rateLimitsIn(headers),
   }
 }

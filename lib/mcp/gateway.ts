@@ -4,13 +4,15 @@ import type { JsonObject } from '../schema/json'
 import { redactText } from '../store/redact'
 import { nameOf } from './api'
 import type { Backend } from './backend'
-import { execute, type CallArguments, type Result, type Trace } from './execute'
+import { execute, type CallArguments, type Trace } from './execute'
 import { signalsOfCall } from './feedback/from-calls'
 import { signalsOfOperation } from './feedback/from-document'
 import { Journal } from './feedback/journal'
+import { Secrets } from './feedback/secrets'
 import { asCategory, UNDOCUMENTED } from './feedback/signal'
 import { toLogEntry } from './feedback/wire-log'
 import { invalidCall, Problem } from './problem'
+import type { Result } from './result'
 import { noDocument } from './route-call'
 import { SafeMode } from './safe-mode'
 import { search } from './search'
@@ -37,6 +39,7 @@ export class Gateway {
   readonly versions = new Versions()
   readonly journal: Journal
   private readonly limits: Limits
+  private readonly secrets = new Secrets()
   private readonly started = Date.now()
 
   constructor(readonly options: CommonMcpOptions) {
@@ -67,16 +70,18 @@ export class Gateway {
     }
   }
 
-  private safeMode(): SafeMode {
-    return new SafeMode(this.options.safeMode, this.journal.promotions())
+  private safeMode({ declared, forwardsAll }: Backend): SafeMode {
+    const apis = [declared ?? [], this.versions.all.map(({ api }) => api)].flat()
+    return new SafeMode(this.options.safeMode, this.journal.promotions(), apis, forwardsAll)
   }
 
   private search(
     { query, limit, includeDiagnostics, includeVersions }: SearchArguments,
-    { shown }: Backend,
+    backend: Backend,
   ): object {
+    const { shown } = backend
     if (!shown) throw noDocument()
-    const safeMode = this.safeMode()
+    const safeMode = this.safeMode(backend)
     const versions = includeVersions ? this.versions.all.map(({ status }) => status) : undefined
     return search(
       shown,
@@ -92,7 +97,7 @@ export class Gateway {
             }))
           : []
         return {
-          ...(safeMode.ofOperation(operation) === 'simulate' && { simulated: true }),
+          mode: safeMode.ofOperation(operation),
           ...(hints.length > 0 && { hints }),
           ...(includeDiagnostics && { diagnostics: [...observed, ...inDocument] }),
         }
@@ -107,15 +112,18 @@ export class Gateway {
     const { versions, limits } = this
     const outcome: Result | Problem = await execute(
       given,
-      { backend, versions, limits, safeMode: this.safeMode() },
+      { backend, versions, limits, safeMode: this.safeMode(backend) },
       trace,
     ).catch(asProblem)
+    this.secrets.remember(trace.secrets)
     const isLogged =
       outcome instanceof Problem ||
       outcome.status >= 400 ||
       Math.random() < (this.options.sampleRate ?? 1)
     this.journal.record(() => ({
-      entry: isLogged ? toLogEntry(given, trace, outcome, at) : undefined,
+      entry: isLogged
+        ? toLogEntry(given, trace, outcome, at, this.secrets, backend.declared)
+        : undefined,
       signals: signalsOfCall(trace, outcome),
     }))
     return outcome
@@ -135,13 +143,17 @@ export class Gateway {
       operation: found ? nameOf(found.operation) : UNDOCUMENTED,
       category: asCategory(category),
       source: 'agent-report' as const,
-      message: redactText(found ? message : `${named ?? ''} ${path}: ${message}`.trim()),
+      message: redactText(
+        found ? message : `${named ?? ''} ${path}: ${message}`.trim(),
+        this.secrets.within(declared, `${path} ${message}`),
+      ),
     }
     const recorded = this.journal.record(() => ({ signals: [signal] }))
     return { recorded, endpoint: signal.operation, category: signal.category }
   }
 
-  private health({ declared, forwardsAll, state }: Backend): object {
+  private health(backend: Backend): object {
+    const { declared, forwardsAll, state } = backend
     const store = this.journal.health()
     const { info, openapi } = declared?.document ?? {}
     const { title, version } = (info ?? {}) as JsonObject
@@ -159,7 +171,7 @@ export class Gateway {
         operations: declared?.operations.length ?? 0,
         ...state,
       },
-      safeMode: this.safeMode().fallback,
+      safeMode: this.safeMode(backend).fallback,
       versions: this.versions.all.length,
       store,
     }

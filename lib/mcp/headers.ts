@@ -1,5 +1,6 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http'
-import type { JsonObject } from '../schema/json'
+import { isObject, type JsonObject } from '../schema/json'
+import type { OpenOperation } from '../schema/operations'
 import { invalidCall } from './problem'
 
 export type Headers = Record<string, string>
@@ -13,10 +14,14 @@ const RESERVED =
 /** Gives the headers that an agent may set, in lower case, and the names of the others. */
 export function siftHeaders(
   given: JsonObject,
+  operation: OpenOperation | undefined,
   isReserved: (name: string) => boolean,
 ): [kept: Headers, ignored: string[]] {
   const entries = Object.entries(given).map(([name, value]): [string, string] => {
-    const text = [value].flat().map(String).join(', ')
+    const described = operation?.parameters.find(
+      (each) => each.in === 'header' && String(each.name).toLowerCase() === name.toLowerCase(),
+    )
+    const text = toHeaderText(value, described)
     try {
       validateHeaderName(name)
       validateHeaderValue(name, text)
@@ -37,6 +42,14 @@ export function siftHeaders(
     Object.fromEntries(entries.filter((each) => !isIgnored(each))),
     entries.filter(isIgnored).map(([name]) => name),
   ]
+}
+
+function toHeaderText(value: unknown, { content, explode }: JsonObject = {}): string {
+  if (content && typeof value !== 'string') return JSON.stringify(value)
+  const pieces = isObject(value)
+    ? Object.entries(value).map((pair) => pair.map(String).join(explode ? '=' : ','))
+    : [value].flat()
+  return pieces.map(String).join(',')
 }
 
 /** Reads the usual headers of rate limits. */

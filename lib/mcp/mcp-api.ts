@@ -1,6 +1,7 @@
 import { once } from 'node:events'
 import { createServer } from 'node:http'
 import type { LookupFunction } from 'node:net'
+import { resolve } from 'node:path'
 import type {
   AuthHandler,
   DiscoverOptions,
@@ -14,6 +15,7 @@ import { describeValue } from '../errors'
 import { listen } from '../listen'
 import type { Api } from './api'
 import type { Backend } from './backend'
+import { askForCredentials } from './credentials'
 import { discover } from './discover'
 import { toApi, watchDocument } from './document-source'
 import { Gateway } from './gateway'
@@ -21,7 +23,7 @@ import { BASE_URL, checkOptions, FOR_APIS, FOR_START, FOR_TRANSLATIONS } from '.
 import { Problem } from './problem'
 import { connect, refuse, sdk, serveHttp } from './protocol'
 import { noDocument } from './route-call'
-import { askForCredentials, sendUpstream } from './upstream'
+import { sendUpstream } from './upstream'
 
 /** An MCP server for any API that has an OpenAPI document. */
 export class McpApi {
@@ -31,6 +33,7 @@ export class McpApi {
   #state: object = {}
   #lookup: LookupFunction | undefined
   #auth: AuthHandler | undefined
+  #file: string | undefined
   #unwatch: (() => void) | undefined
   #running: Promise<{ url?: string; close: () => Promise<void> }> | undefined
 
@@ -49,12 +52,8 @@ export class McpApi {
   /** Loads a document, or its file. If it is bad, the one before stays. */
   async loadSpec(source: string | object): Promise<void> {
     this.#replace(toApi(source), undefined)
-    if (typeof source === 'string' && this.#options.hotReload !== false)
-      this.#unwatch = watchDocument(
-        source,
-        (api) => this.#take(api),
-        (reloadError) => (this.#state = { reloadError }),
-      )
+    this.#file = typeof source === 'string' ? resolve(source) : undefined
+    this.#watch()
     return Promise.resolve()
   }
 
@@ -116,6 +115,7 @@ export class McpApi {
       const { url } = await (this.#running =
         transport === 'http' ? this.#listen(host, port ?? 3333) : this.#overStdio())
       this.#publish()
+      this.#watch()
       return { url }
     } catch (error) {
       this.#running = undefined
@@ -161,7 +161,7 @@ export class McpApi {
       forwardsAll: mode === 'proxy',
       state: this.#state,
       isReserved: () => false,
-      credentials: (request) => askForCredentials(this.#auth, request),
+      credentials: (request, timeout) => askForCredentials(this.#auth, request, timeout),
       send: (call, limits) =>
         sendUpstream(
           { api, url: upstream, lookup: call.baseUrl ? undefined : this.#lookup },
@@ -173,6 +173,7 @@ export class McpApi {
 
   #replace(api: Api, lookup: LookupFunction | undefined): void {
     this.#unwatch?.()
+    this.#file = undefined
     this.#lookup = lookup
     this.#take(api)
   }
@@ -181,6 +182,16 @@ export class McpApi {
     this.#api = api
     this.#state = {}
     this.#publish()
+  }
+
+  #watch(): void {
+    this.#unwatch?.()
+    if (!this.#file || this.#options.hotReload === false) return
+    this.#unwatch = watchDocument(
+      this.#file,
+      (api) => this.#take(api),
+      (reloadError) => (this.#state = { reloadError }),
+    )
   }
 
   #publish(): void {

@@ -29,7 +29,7 @@ export function unknownOperation(method: string, path: string, others: string[] 
   const fix =
     others.length > 0
       ? `That path has ${[...new Set(others)].join(', ')}.`
-      : 'Find the operation with search.'
+      : 'Find the operation with search. A slash inside a value is written %2F.'
   return new Problem('ROUTEBOOK_UNKNOWN_OPERATION', `The API has no ${method} ${path}.`, fix)
 }
 

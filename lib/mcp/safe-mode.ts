@@ -1,6 +1,7 @@
 import type { CallMode, CommonMcpOptions } from '../../types/mcp'
+import { warn } from '../errors'
 import { PathMatcher } from '../schema/match-path'
-import { keyOf, nameOf, type Api } from './api'
+import { keyOf, looseKeyOf, nameOf, type Api } from './api'
 import { readingsOf } from './endpoint'
 
 export function isMutative(method: string): boolean {
@@ -10,47 +11,67 @@ export function isMutative(method: string): boolean {
 /** Decides which calls are sent. A promotion beats the options' exceptions, which beat the default. */
 export class SafeMode {
   readonly fallback: CallMode
-  private readonly exceptions: Map<string, CallMode>
+  private readonly byOperation = new Map<string, CallMode>()
+  /** The exceptions that name no operation: a concrete path, or one that a proxy forwards. */
+  private readonly byPath = new Map<string, CallMode>()
   private readonly matcher: PathMatcher
 
   /** `promotions` is undefined if they could not be read. Since one may be a demotion, no write is then sent. */
   constructor(
-    options: CommonMcpOptions['safeMode'] = {},
-    private readonly promotions: ReadonlyMap<string, CallMode> | undefined,
+    { mutativeEndpoints = 'simulate', endpoints = {} }: CommonMcpOptions['safeMode'] = {},
+    private readonly promotions: [name: string, mode: CallMode][] | undefined,
+    apis: Api[],
+    forwardsAll: boolean,
   ) {
-    this.fallback = options.mutativeEndpoints ?? 'simulate'
-    const given = Object.entries(options.endpoints ?? {}).map(
-      ([name, mode]) => [keyOf(name), mode] as const,
-    )
-    this.exceptions = new Map([...given, ...(promotions ?? [])])
+    this.fallback = mutativeEndpoints
+    for (const [name, mode] of [...Object.entries(endpoints), ...(promotions ?? [])]) {
+      const operations = apis.flatMap((api) => api.named(name) ?? [])
+      for (const operation of operations) this.byOperation.set(keyOf(nameOf(operation)), mode)
+      if (operations.length > 0) continue
+      const [method = '', path = ''] = looseKeyOf(name).split(' ')
+      this.byPath.set(`${method} ${path}`, mode)
+      const isConcrete =
+        mode === 'simulate' && !path.includes('{') && apis.some((api) => api.find(method, path))
+      if (forwardsAll || isConcrete || !Object.hasOwn(endpoints, name)) continue
+      // A mistyped exception must not let through the write that it was meant to hold back.
+      if (mode === 'simulate') this.fallback = 'simulate'
+      const outcome =
+        mode === 'simulate' ? ' Until that is mended, writes are simulated by default.' : ''
+      warn(
+        'BMCP010',
+        `safeMode.endpoints names ${name}, which is no operation. Give its whole path.${outcome}`,
+      )
+    }
     this.matcher = new PathMatcher(
-      [...this.exceptions.keys()].map((key) => key.slice(key.indexOf(' ') + 1)),
+      [...this.byPath.keys()].map((key) => key.slice(key.indexOf(' ') + 1)),
     )
   }
 
   ofOperation(operation: { method: string; path: string }): CallMode {
-    const writes = isMutative(operation.method)
-    if (writes && !this.promotions) return 'simulate'
-    return this.exceptions.get(keyOf(nameOf(operation))) ?? (writes ? this.fallback : 'live')
+    return this.settle(operation.method, this.byOperation.get(keyOf(nameOf(operation))))
   }
 
   /** A call is sent only if it would be under each reading of its path, in each of the documents. */
   ofCall(method: string, path: string, apis: Api[]): CallMode {
-    const templates = readingsOf(path).flatMap((reading, index) => {
-      const documented = apis.flatMap((api) => api.find(method, reading)?.operation.path ?? [])
+    const modes = readingsOf(path).flatMap((reading, index) => {
+      const documented = apis
+        .flatMap((api) => api.find(method, reading)?.operation ?? [])
+        .map((each) => this.ofOperation(each))
       const excepted = this.matcher
         .match(reading)
-        .find(({ template }) => this.exceptions.has(`${method} ${template}`))
-      // An exception such as `DELETE /users/1` holds back that one path. It frees only what is undocumented.
-      const held =
-        excepted &&
-        !excepted.template.includes('{') &&
-        this.ofOperation({ method, path: excepted.template }) === 'simulate'
-      if (documented.length > 0 && !held) return documented
-      return excepted?.template ?? (index === 0 ? reading : [])
+        .map(({ template }) => this.byPath.get(`${method} ${template}`))
+        .find(Boolean)
+      // An exception by path may hold back any call, and frees only what is undocumented.
+      if (documented.length > 0) return [...documented, excepted]
+      return index === 0 || excepted ? this.settle(method, excepted) : []
     })
-    return templates.some((each) => this.ofOperation({ method, path: each }) === 'simulate')
-      ? 'simulate'
-      : 'live'
+    // Servers answer a HEAD by running the GET.
+    if (method === 'HEAD') modes.push(this.ofCall('GET', path, apis))
+    return modes.includes('simulate') ? 'simulate' : 'live'
+  }
+
+  private settle(method: string, exception: CallMode | undefined): CallMode {
+    if (!isMutative(method)) return exception ?? 'live'
+    return this.promotions ? (exception ?? this.fallback) : 'simulate'
   }
 }

@@ -39,7 +39,7 @@ export function search(
     if ((room -= sizeOf(endpoint) + 1) < 0) break
     endpoints.push(endpoint)
   }
-  const isCut = endpoints.length < wanted.length || endpoints.some(({ cut }) => cut)
+  const isCut = endpoints.length < wanted.length || endpoints.some(({ truncated }) => truncated)
   const note =
     'The result was cut to fit. For more of one endpoint, search for its method and path with limit 1.'
   return { endpoints, total: hits.length, ...(isCut && { truncated: true, note }), ...extra }

@@ -52,7 +52,12 @@ export async function send(
 
 function inflated(response: IncomingMessage, method: string | undefined): Readable {
   const encoding = response.headers['content-encoding'] ?? ''
-  if (method === 'HEAD' || !/^(?:gzip|deflate|br)$/.test(encoding)) return response
+  const isEmpty =
+    method === 'HEAD' ||
+    response.statusCode === 204 ||
+    response.statusCode === 304 ||
+    response.headers['content-length'] === '0'
+  if (isEmpty || !/^(?:gzip|deflate|br)$/.test(encoding)) return response
   return pipeline(
     response,
     encoding === 'br' ? createBrotliDecompress() : createUnzip(),

@@ -1,10 +1,7 @@
 import type { LookupFunction } from 'node:net'
 import { urlToHttpOptions } from 'node:url'
-import type { AuthHandler, AuthRequest, Credentials } from '../../types/mcp'
-import { messageOf, warn } from '../errors'
 import { asObject, getOwn } from '../schema/json'
 import { basePathOf, serverUrlsOf } from '../schema/servers'
-import { redactText } from '../store/redact'
 import type { Api } from './api'
 import type { Outgoing } from './backend'
 import { checkSecurity } from './check-call'
@@ -57,28 +54,4 @@ function baseUrlOf({ api, url }: Upstream, { operation }: Outgoing): string {
     `The operation has a server of its own, and calls go to ${new URL(main).origin} only.`,
     'The owner can serve it from a second MCP server, with the option "upstream".',
   )
-}
-
-export async function askForCredentials(
-  handler: AuthHandler | undefined,
-  request: AuthRequest,
-): Promise<Credentials> {
-  try {
-    const { headers = {}, queryParams = {} } = (await handler?.(request)) ?? {}
-    if (
-      ![...Object.values<unknown>(headers), ...Object.values(queryParams)].every(
-        (value) => typeof value === 'string',
-      )
-    )
-      throw new Error('it gave a value that is not a string')
-    return { headers, queryParams }
-  } catch (error) {
-    // Its message may hold a secret, so the agent does not get it.
-    warn('BMCP016', `The auth handler failed: ${redactText(messageOf(error))}`)
-    throw new Problem(
-      'BMCP016',
-      'The credentials could not be had, and nothing was sent.',
-      "Try again later. The cause is in the server's own output.",
-    )
-  }
 }

@@ -78,14 +78,14 @@ export class Versions {
 
   translate(translation: Translation): void {
     const { api, translations } = this.get(translation.version)
-    const key = keyOf(translation.endpoint)
-    if (!api.operations.some((operation) => keyOf(nameOf(operation)) === key))
+    const operation = api.named(translation.endpoint)
+    if (!operation)
       throw new Problem(
         'BMCP010',
         `The version ${translation.version} has no ${translation.endpoint}.`,
         'Name one of its operations.',
       )
-    translations.set(key, translation)
+    translations.set(keyOf(nameOf(operation)), translation)
   }
 
   private move(version: string, from: VersionState['state'], change: Partial<VersionState>): void {

@@ -43,9 +43,13 @@ export async function writeBody(
     if (decoded === undefined && !isText)
       throw invalidCall('The body is text that is not JSON.', 'Give a JSON value, or its text.')
     const value = isText ? given : decoded
-    return { type, bytes: Buffer.from(JSON.stringify(value)), value, parsed: value }
+    // Text goes as it came, since parsing rounds large integers.
+    const text = typeof given === 'string' && !isText ? given : JSON.stringify(value)
+    return { type, bytes: Buffer.from(text), value, parsed: value }
   }
   if (!isFormType(essence)) {
+    if (typeof given === 'object' && essence.endsWith('xml'))
+      throw invalidCall(`The body is sent as ${essence}.`, 'Give it as text.')
     const bytes = Buffer.from(toText(given))
     return { type, bytes, value: given, parsed: bytes }
   }
@@ -74,7 +78,14 @@ export async function writeBody(
       ).always,
     ].some(isBinary)
   }
-  return writeMultipart(value, isFile, asObject(encoding))
+  const fields = Object.entries(value).flatMap(([name, each]): [string, unknown][] => {
+    const described = asObject(getOwn(encoding, name))
+    const isStyled = (described.style ?? described.explode) !== undefined && !isFile(name)
+    return isStyled
+      ? Object.entries(fieldsIn(writePairs({ [name]: each }, () => described)))
+      : [[name, each]]
+  })
+  return writeMultipart(Object.fromEntries(fields), isFile, asObject(encoding))
 }
 
 /** An agent has only text, so that is what a file holds. */

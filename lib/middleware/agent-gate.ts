@@ -4,6 +4,8 @@ import { templatesOf } from '../document/templates'
 import { CoverIndex } from '../routes/cover'
 import { isErrorHandler, type Router } from '../routes/internals'
 import { entryFor } from '../routes/place'
+import { childOf } from '../routes/recover'
+import { rootOf } from '../routes/scope'
 import { chainOf, type Step } from '../routes/steps'
 import { knownRoutes, routeTable, type RouteEntry, type RouteTable } from '../routes/walk'
 import { outlineOf } from '../schema/path-item'
@@ -23,7 +25,7 @@ const indexes = new WeakMap<Instance, { table: RouteTable; byOutline: Map<string
 export function routesOf(
   instance: Instance,
   home: Router,
-  { method, template }: AgentCall,
+  { method, template }: Pick<AgentCall, 'method' | 'template'>,
 ): RouteEntry[] {
   const table = routeTable(home)
   let index = indexes.get(instance)
@@ -41,35 +43,43 @@ export function routesOf(
 }
 
 /**
- * Gives the test of each layer that an agent's call enters. A path that fits `/users/{id}` may also
- * fit a hidden `/users/admin`, and only the router knows which it reaches.
+ * Judges each layer that an agent's call enters. A path that fits `/users/{id}` may also fit a hidden
+ * `/users/admin`, and only the router knows which it reaches.
  */
-export function gateFor(
-  instance: Instance,
-  home: Router,
-  root: Router,
-  call: AgentCall,
-): (step: Step) => boolean {
-  const records = new Set(routesOf(instance, home, call).map(({ step }) => step.record))
-  let isReached = false
-  /** What every call of the operation passes on its way is part of that way, as `app.all('*', auth)` is. */
-  const isOnTheWay = (step: Step): boolean => {
-    const index = new CoverIndex<Step>()
-    index.add(step, step)
-    const own = routeTable(root).routes.filter((route) => records.has(route.step.record))
-    return !isReached && own.some((route) => index.covering(route.step).length > 0)
+export class AgentGate {
+  /** Whether a handler of the operation has run. */
+  isReached = false
+  private readonly own: RouteEntry[]
+
+  constructor(
+    private readonly instance: Instance,
+    private readonly home: Router,
+    private readonly call: AgentCall,
+  ) {
+    const records = new Set(routesOf(instance, home, call).map(({ step }) => step.record))
+    this.own = routeTable(rootOf(home)).routes.filter(({ step }) => records.has(step.record))
   }
 
-  return (step) => {
+  /** `method` is the request's now, which middleware may have overridden. */
+  allows(step: Step, method: string | undefined): boolean {
+    const { instance, home, call } = this
     const { record } = step
-    if (!record.layer.route) return markOf(record.handler)?.type !== 'hidden' || isOnTheWay(step)
-    const route = entryFor(home, step, call.method)
-    if (!route || isHidden(route)) return !!route && takesNext(route) && isOnTheWay(step)
-    if (records.has(record)) {
-      isReached ||= route.method !== '*'
+    if (!record.layer.route) {
+      if (markOf(record.handler)?.type === 'hidden') return !this.isReached && this.covers(step)
+      // What takes no `next` is an endpoint. With no route of its own, the operation is served by such a one.
+      const answers =
+        !childOf(record) && (record.handler.length === 2 || record.handler.name === 'serveStatic')
+      return !answers || this.own.length === 0 || this.covers(step)
+    }
+    const route = method === call.method ? entryFor(home, step, method) : undefined
+    if (!route) return false
+    const isOnTheWay = (): boolean => !this.isReached && takesNext(route) && this.covers(step)
+    if (isHidden(route)) return isOnTheWay()
+    if (this.own.some((each) => each.step.record === record)) {
+      this.isReached ||= route.method !== '*' && !onlyAnnotates(route)
       return true
     }
-    if (onlyAnnotates(route) || (takesNext(route) && isOnTheWay(step))) return true
+    if (onlyAnnotates(route) || isOnTheWay()) return true
     const isHome = chainOf(step).some((each) => each.record.router === home)
     return (
       isHome &&
@@ -78,8 +88,17 @@ export function gateFor(
       )
     )
   }
+
+  /** What every call of the operation passes is part of its way, as `app.all('/api/*rest', auth)` is. */
+  private covers(step: Step): boolean {
+    const index = new CoverIndex<Step>()
+    index.add(step, step)
+    return this.own.some((route) => index.covering(route.step).length > 0)
+  }
 }
 
+/** A wrapper that takes `...args` has a length of 0. */
 function takesNext({ handlers }: RouteEntry): boolean {
-  return handlers.findLast((handler) => !isErrorHandler(handler))?.length === 3
+  const length = handlers.findLast((handler) => !isErrorHandler(handler))?.length
+  return length === 3 || length === 0
 }

@@ -1,20 +1,27 @@
 import { Server as HttpServer, type IncomingMessage, type RequestListener } from 'node:http'
 import { Server as HttpsServer } from 'node:https'
 import type { SchemaOptions } from '../../types/validation'
+import { annotationsOn } from '../document/sources'
 import { templatesOf } from '../document/templates'
+import { warn } from '../errors'
 import type { Router } from '../routes/internals'
 import { journeyOf, type Visit } from '../routes/journey'
 import { registry } from '../routes/registry'
 import { mountPathOf, rootOf, scopeOfRequest } from '../routes/scope'
+import { keysOf } from '../routes/shape'
+import { pathOf } from '../routes/steps'
 import { gateRequest } from '../routes/track'
-import type { JsonObject } from '../schema/json'
-import { gateFor, routesOf, type AgentCall } from './agent-gate'
+import type { RouteEntry } from '../routes/walk'
+import { asObject, mapValues, type JsonObject } from '../schema/json'
+import { operationsIn } from '../schema/path-item'
+import { AgentGate, routesOf, type AgentCall } from './agent-gate'
 import { homeOf, loadSources, type Instance } from './instance'
 import { declaredDocument, editionOf } from './live-document'
 
 /** An instance as the MCP server sees it: its documents, and the way into its app. */
 export class AgentHost {
   readonly schemaOptions: SchemaOptions
+  private readonly trimmed = new WeakMap<JsonObject, JsonObject>()
 
   constructor(private readonly instance: Instance) {
     const { formats, keywords } = instance.options
@@ -25,10 +32,31 @@ export class AgentHost {
     const { instance } = this
     if (!homeOf(instance)) instance.seenScope = scopeOfRequest(caller)
     await loadSources(instance)
-    return {
-      shown: editionOf(instance, homeOf(instance)).document,
-      declared: declaredDocument(instance),
+    const shown = editionOf(instance, homeOf(instance)).document
+    return { shown: this.forAgents(shown), declared: this.forAgents(declaredDocument(instance)) }
+  }
+
+  /** A bare `all()` on a wildcard is a guard or a 404, and would make every mistyped path an operation. */
+  private forAgents(document: JsonObject): JsonObject {
+    const home = homeOf(this.instance)
+    const isCatchAll = (template: string, item: unknown): boolean => {
+      const routes = operationsIn(item).flatMap(([method]) =>
+        home ? routesOf(this.instance, home, { method, template }) : [],
+      )
+      const isBare = (route: RouteEntry): boolean =>
+        route.method === '*' &&
+        annotationsOn(route).length === 0 &&
+        keysOf(route.step).some(({ type }) => type === 'wildcard')
+      return routes.length > 0 && routes.every(isBare)
     }
+    const found = this.trimmed.get(document) ?? {
+      ...document,
+      paths: mapValues(asObject(document.paths), (item, path) =>
+        isCatchAll(path, item) ? undefined : item,
+      ),
+    }
+    this.trimmed.set(document, found)
+    return found
   }
 
   entranceFor(
@@ -43,13 +71,19 @@ export class AgentHost {
     const mount = home && mountOf(home, visits)
     if (!home || !outermost || mount === undefined) return undefined
 
-    const allows = gateFor(instance, home, rootOf(home), call)
+    const gate = new AgentGate(instance, home, call)
     const enter = listenerOf(caller, outermost)
     let isStopped = false
     const listener: RequestListener = (req, res) => {
       gateRequest(req, (step) => {
-        if (allows(step)) return true
-        isStopped = true
+        if (gate.allows(step, req.method)) return true
+        // Once the operation has run and passed the request on, it has plainly not found its thing.
+        isStopped = !gate.isReached
+        if (isStopped)
+          warn(
+            'ROUTEBOOK_CALL_STOPPED',
+            `An agent's call of ${call.method} ${call.template} was stopped before ${pathOf(step)}, which it may not reach.`,
+          )
         res.statusCode = 404
         res.end()
         return false

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs'
 import type { Drift, TrafficOptions } from '../../types/traffic'
 import type { Contribution, OperationSource, Situation } from '../document/sources'
+import { warn } from '../errors'
 import { lazy } from '../lazy'
 import { asArray, asObject, mapValues, without, type JsonObject } from '../schema/json'
 import { isBusy } from '../store/store'
@@ -34,6 +35,7 @@ export class TrafficSource implements OperationSource {
       // A command that only reads the app leaves no new database behind.
       registry.command && !existsSync(options.db ?? '') ? undefined : options.db,
       options.name ?? 'app',
+      options.enums ?? true,
       () => {
         this.queue.drain()
         return this.queue.dropped
@@ -48,11 +50,11 @@ export class TrafficSource implements OperationSource {
     const { changed, summaries } = this.ledger
     for (const key of changed) {
       const summary = summaries.get(key)
-      if (!summary) continue
+
       // Early samples also count towards the enums of components that the operation shares.
-      const text =
-        Math.min(samplesOf(summary), WARM).toString() +
-        JSON.stringify(writing().toOperation(key, summary))
+      const text = summary
+        ? `${Math.min(samplesOf(summary), WARM)} ${JSON.stringify(writing().toOperation(key, summary))}`
+        : ''
       if (text === this.written.get(key)) continue
       this.written.set(key, text)
       this.learned = undefined
@@ -88,12 +90,20 @@ export class TrafficSource implements OperationSource {
     if (!found) return undefined
     const parameters = asArray(found.parameters)
       .map(asObject)
-      .map((each) => {
+      .flatMap((each) => {
         const variable =
           each.in === 'path' && template.variables.find(({ name }) => name === each.name)
-        return variable ? { ...each, name: variable.key } : each
+        // The route says more of a wildcard than traffic can.
+        return !variable
+          ? each
+          : variable.type === 'wildcard'
+            ? []
+            : { ...each, name: variable.key }
       })
-    const operation = { ...found, ...(parameters.length > 0 && { parameters }) }
+    const operation = {
+      ...without(found, 'parameters'),
+      ...(parameters.length > 0 && { parameters }),
+    }
     return {
       operation: leftOpen(operation, known, document, this.learned),
       origin: this.learned.origin,
@@ -104,6 +114,12 @@ export class TrafficSource implements OperationSource {
     this.open()
     this.queue.drain()
     this.ledger.database?.flush()
+    if (this.ledger.summaries.size === 0) {
+      warn(
+        'ROUTEBOOK_NO_TRAFFIC',
+        'drift() has seen no request, so it finds nothing. Only requests that pass the instance are seen: put app.use(oapi) before the routes, with no path.',
+      )
+    }
     const { findDrift } = require('../traffic/drift') as typeof import('../traffic/drift')
     return {
       ...findDrift(this.ledger.summaries, declared, { isOwn: true }),

@@ -4,9 +4,10 @@ import { isSecretName, TOKENS } from './sensitive'
 export const REDACTED = '[REDACTED]'
 
 const MAX_DEPTH = 32
-/** `name=value`, `name: value` and `"name":"value"`, in a URL, a form, a message or cut JSON. */
-const PAIR = /(?<![\w%.[\]-])([\w%.[\]-]{1,64})(=|\\?"\s*:\s*|:\s+(?=\S))/g
-const PAIR_VALUE = /\\?"(?:[^"\\]|\\.)*"?|(?:Bearer |Basic )?[^\s&#,;}"]*/y
+/** `name=value`, `name: value`, `"name":"value"` and `<name>value`, in a URL, a form, a message, XML or cut JSON. */
+const PAIR =
+  /(?<![\w%.[\]-])([\w%.[\]-]{1,64})(=|\\?["']\s*:\s*|:\s+(?=\S)|(?<=<[\w:.-]{1,80})(?: [^<>]{0,200})?>)/g
+const PAIR_VALUE = /\\?"(?:[^"\\]|\\.)*"?|'[^']*'?|(?:Bearer |Basic )?[^\s&#,;}"]*/y
 
 /**
  * Takes credentials out of text: tokens of known forms, passwords in URLs, values after a secret
@@ -21,11 +22,29 @@ export function redactText(text: string, known: readonly string[] = []): string 
   let from = 0
   for (const { 0: whole, 1: name = '', index } of clean.matchAll(PAIR)) {
     if (index < from || !isSecretName(unescape(name))) continue
-    PAIR_VALUE.lastIndex = index + whole.length
-    result += clean.slice(from, PAIR_VALUE.lastIndex) + REDACTED
-    from = index + whole.length + (PAIR_VALUE.exec(clean)?.[0].length ?? 0)
+    result += clean.slice(from, index + whole.length) + REDACTED
+    from = endOfValue(clean, index + whole.length, whole.endsWith('>') ? name : undefined)
   }
   return result + clean.slice(from)
+}
+
+/** Finds where a value ends. A list, an object or an element that is not closed ends with the text. */
+function endOfValue(text: string, start: number, element: string | undefined): number {
+  if (element) {
+    const end = text.indexOf(`${element}>`, start)
+    return end < 0 ? text.length : Math.max(start, text.lastIndexOf('<', end))
+  }
+  if (!/[[{]/.test(text.charAt(start))) {
+    PAIR_VALUE.lastIndex = start
+    return start + (PAIR_VALUE.exec(text)?.[0].length ?? 0)
+  }
+  const tokens = /"(?:[^"\\]|\\.)*"?|[[\]{}]/g
+  tokens.lastIndex = start
+  for (let depth = 0, token; (token = tokens.exec(text)?.[0]);) {
+    depth += Number('[{'.includes(token)) - Number(']}'.includes(token))
+    if (depth === 0) return tokens.lastIndex
+  }
+  return text.length
 }
 
 /** Copies headers or a JSON value without its credentials. */

@@ -2,7 +2,7 @@ const words = (list: string): RegExp =>
   new RegExp(`(?:^| )(?:${list.replace(/\s+/g, '|')})s?(?: |$)`)
 
 const SECRET = words(`pass pwd pw pin otp totp mfa key auth authorization authentication bearer jwt
-  cookie session sid sig signature salt hash nonce csrf xsrf cvv cvc ssn iban private mnemonic seed`)
+  cookie session sid sig signature salt hash nonce csrf xsrf cvv cvc ssn iban private mnemonic seed recovery backup`)
 /** These count inside a longer word too. */
 const SECRET_PART = /passw|passphrase|passcode|secret|token|credential|apikey|accesskey|sessionid/
 
@@ -13,7 +13,7 @@ const PERSONAL = words(`name firstname lastname surname fullname username nickna
 /** These hold a person, an id or free text when they are text, but may hold enums as objects. */
 const PERSONAL_TEXT =
   words(`user owner author customer member person people employee patient account
-  assignee manager contact friend sender recipient by from to who id uid slug first last q query search
+  assignee manager reporter creator editor reviewer approver buyer seller contact friend sender recipient by from to who id uid slug first last q query search
   term keyword text title subject body message comment note description bio`)
 
 /** Tokens that are known by their form. */

@@ -9,6 +9,7 @@ import { parseOrNothing } from '../schema/parse'
 export const MAX_BODY_BYTES = 1024 * 1024
 export const FORM = 'application/x-www-form-urlencoded'
 
+const DIGITS_AS_TEXT = /phone|zip|postal|password|^(?:pin|otp|code|q|query|search)$/i
 const MAX_PAIRS = 1000
 const LIMIT = { maxOutputLength: MAX_BODY_BYTES }
 const DECODERS: Partial<Record<string, (bytes: Buffer) => Buffer>> = {
@@ -79,8 +80,13 @@ export function parsePairs(text: string): JsonObject {
   const named = text.split('&', MAX_PAIRS).filter((pair) => pair.includes('='))
   for (const [name, value] of new URLSearchParams(named.join('&'))) {
     const before = getOwn(pairs, name)
-    if (value === '') continue
-    setOwn(pairs, name, before === undefined ? fromText(value) : [before, fromText(value)].flat())
+    // An empty value is there, and shows no type.
+    const read = value === '' ? null : DIGITS_AS_TEXT.test(name) ? value : fromText(value)
+    setOwn(
+      pairs,
+      name,
+      before === undefined && !name.endsWith('[]') ? read : [before ?? [], read].flat(),
+    )
   }
   return pairs
 }
@@ -94,7 +100,10 @@ export function fromText(value: unknown, depth = 0): unknown {
   if (typeof value !== 'object' || value === null || depth > 8) return value
   if (Array.isArray(value)) return value.map((each) => fromText(each, depth + 1))
   return Object.fromEntries(
-    Object.entries(value).map(([name, each]) => [name, fromText(each, depth + 1)]),
+    Object.entries(value).map(([name, each]) => [
+      name,
+      DIGITS_AS_TEXT.test(name) ? each : fromText(each, depth + 1),
+    ]),
   )
 }
 

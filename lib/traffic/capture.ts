@@ -2,6 +2,7 @@ import type { Exchange } from '../../types/traffic'
 import type { Store } from '../store/store'
 import { renameTool, writeCalls, type AgentCall } from './agent/call'
 import { Recorder, type Watch } from './agent/recorder'
+import type { KnownPaths } from './known-paths'
 import { isTelling } from './learn'
 import { Learner } from './learner'
 import { touchSession, type Session } from './sessions'
@@ -19,8 +20,8 @@ export class Capture {
   private droppedCalls = 0
   private stored = { samples: 0, dropped: 0, calls: 0 }
 
-  constructor(consumer: Session['consumer'], enums: boolean) {
-    this.learner = new Learner(enums)
+  constructor(consumer: Session['consumer'], enums: boolean, known?: KnownPaths) {
+    this.learner = new Learner(enums, known)
     if (consumer !== 'agent') return
     this.recorder = new Recorder((call) => {
       if (this.stored.calls + this.calls.length < MAX_CALLS) this.calls.push(call)

@@ -31,7 +31,16 @@ export class Components {
       const group = this.groups.get(signature)
       group?.shapes.push(shape)
       // What is inside a component is written once, and is not repeated on that account.
-      if (group) return
+      if (group) {
+        // An author and a tag may both be an id and a name, and neither should name the other.
+        if (
+          fields.length === 2 &&
+          !hint.startsWith(group.wanted) &&
+          !/Envelope$/.test(group.wanted)
+        )
+          group.wanted = fields.map(([name]) => nounOf(name)).join('And')
+        return
+      }
       const isEnvelope = fields.some(
         ([name, { items, fields }]) => isWrapper(name) && (items ?? fields),
       )

@@ -2,6 +2,8 @@ import type { DriftFinding } from '../../types/traffic'
 import { partsOf, typesOf } from '../schema/compose'
 import { asArray, asObject, getOwn, isObject, type JsonObject } from '../schema/json'
 import { dereference } from '../schema/pointer'
+import { kindOfKey } from './looks'
+import { tagOf } from './observe'
 import { enumOf, fieldOf, totalOf, typeOfKind, type Shape } from './shape'
 import { partsOfObject } from './to-schema'
 
@@ -33,7 +35,9 @@ export function compareShape(
   const allowed = typesOf(document, schema)
   const seen = [...new Set(Object.keys(shape.counts).map(typeOfKind))].sort()
   const isLoose = (type: string): boolean =>
-    isText && type !== 'array' && ['string', 'array', 'object'].some((each) => allowed?.has(each))
+    isText &&
+    (type === 'null' ||
+      (type !== 'array' && ['string', 'array', 'object'].some((each) => allowed?.has(each))))
   const wrong = seen.filter((type) => allowed && !allowed.has(type) && !isLoose(type))
   if (wrong.length > 0) {
     const declared = [...(allowed ?? [])].filter(
@@ -48,14 +52,28 @@ export function compareShape(
 
   for (const part of always) {
     const listed = 'const' in part ? [part.const] : part.enum
-    const strays = Array.isArray(listed)
-      ? enumOf(shape)?.filter((word) => !listed.includes(word))
-      : []
-    if (strays?.length)
-      note('wrong-value', place, `was ${strays.join(' or ')}, which is not among its values`)
+    if (!Array.isArray(listed) || wrong.includes('string')) continue
+    const tags = listed.map((each) => tagOf(String(each)))
+    if (Object.keys(shape.values || {}).every((tag) => tags.includes(tag))) continue
+    const strays = enumOf(shape)?.filter((word) => !listed.includes(word))
+    note(
+      'wrong-value',
+      place,
+      strays
+        ? `was ${strays.join(' or ')}, which is not among its values`
+        : 'had a value that is not among its values',
+    )
   }
   if (shape.items && items) compareShape(shape.items, items, `${place}[]`, comparison)
   if (!shape.counts.object || wrong.includes('object')) return
+
+  const branches = always.flatMap((part) => [...asArray(part.anyOf), ...asArray(part.oneOf)])
+  const takesAnything = (branch: unknown): boolean =>
+    (typesOf(document, branch)?.has('object') ?? true) &&
+    Object.values(partsOf(document, [branch]))
+      .flat()
+      .every((part: JsonObject) => !part.properties && !part.additionalProperties && !part.required)
+  if (branches.some(takesAnything)) return
 
   const parts = [...always, ...maybe]
   const rest = inner((part) => part.additionalProperties)
@@ -69,17 +87,24 @@ export function compareShape(
     if (own) compareShape(field, own, `${place}.${name}`, comparison)
     else if (!isOpen && !isDeclared) note('undeclared-field', `${place}.${name}`, 'is not declared')
   }
-  if (others && rest) compareShape(others, rest, `${place}.*`, comparison)
+  const declaresData = parts.some((part) =>
+    Object.keys(asObject(part.properties)).some(
+      (name) => kindOfKey(name) === 'data' && !fieldOf(shape, name),
+    ),
+  )
+  if (others && rest && !declaresData) compareShape(others, rest, `${place}.*`, comparison)
 
   for (const name of new Set(always.flatMap((part) => asArray(part.required).map(String)))) {
     const field = fieldOf(shape, name)
     const isExempt = always.some(
       (part) => asObject(dereference(document, getOwn(part.properties, name)))[comparison.absent],
     )
-    // Where keys were taken for data, this one may be among them.
-    if (isExempt || shape.others) continue
     const missing = shape.counts.object - (field ? totalOf(field) : 0)
-    if (missing > 0)
+    // Where keys were taken for data, this one may be among them. It takes three to make a map.
+    const mayBeAmong =
+      !!shape.others &&
+      (!shape.fields || kindOfKey(name) === 'data' || totalOf(shape.others) >= missing * 3)
+    if (missing > 0 && !isExempt && !mayBeAmong)
       note(
         'missing-field',
         `${place}.${name}`,

@@ -2,18 +2,12 @@ import type { Drift, DriftFinding } from '../../types/traffic'
 import { modernise } from '../schema/convert-document'
 import { unknownResponses } from '../schema/dialect'
 import { asObject, canonicalJson, type JsonObject } from '../schema/json'
-import { PathMatcher } from '../schema/match-path'
 import { essenceOf, forMediaType, isJsonType } from '../schema/media-type'
-import {
-  listOperations,
-  responseFor,
-  schemaOfParameter,
-  type OpenOperation,
-} from '../schema/operations'
+import { responseFor, schemaOfParameter, type OpenOperation } from '../schema/operations'
 import { namesIn, outlineOf } from '../schema/path-item'
-import { basePathOf, serverUrlsOf } from '../schema/servers'
 import { FORM } from './body'
 import { compareShape, type Comparison } from './drift-shape'
+import { KnownPaths } from './known-paths'
 import { withNamedParameters } from './paths'
 import { QUERY_KEYS } from './security'
 import { emptyShape, fieldOf, totalOf } from './shape'
@@ -40,31 +34,26 @@ export function findDrift(
   { basePath = '', isOwn = false }: DriftContext = {},
 ): Omit<Drift, 'dropped'> {
   const document = modernise(given)
-  const declared = new Map(
-    listOperations(document).map((each) => [`${each.method} ${outlineOf(each.path)}`, each]),
+  const known = new KnownPaths(document, basePath)
+  const own = new Map(
+    known.operations.map((each) => [`${each.method} ${outlineOf(each.path)}`, each]),
   )
-  const matcher = new PathMatcher([...declared.values()].map(({ path }) => path))
-  const bases = serverUrlsOf(document).map(basePathOf)
   const findings: DriftFinding[] = []
   const called = new Map<OpenOperation, Summary>()
+  const mixed = new Set<OpenOperation>()
+  const isExact = (key: string): boolean => summaries.has(key)
 
   for (const [key, summary] of withNamedParameters(summaries)) {
     const [method, path] = splitKey(key)
-    const whole = basePath + path
-    const spellings = [
-      ...bases
-        .filter((base) => whole.startsWith(`${base}/`))
-        .map((base) => whole.slice(base.length)),
-      path,
-      whole,
-    ]
-    const templates = isOwn
-      ? [path]
-      : spellings.flatMap((each) => matcher.match(each)).map(({ template }) => template)
-    const operation = templates
-      .map((each) => declared.get(`${method} ${outlineOf(each)}`))
-      .find(Boolean)
-    if (operation) {
+    const operation = isOwn
+      ? own.get(`${method} ${outlineOf(path)}`)
+      : known.find(method, path)?.operation
+    const hasWords = summary.params.some(({ counts }) => counts.string)
+    const hidden =
+      isOwn || isExact(key) || (operation && !hasWords) ? [] : known.hiddenIn(method, path)
+    // The samples of several operations cannot be told apart, so they say nothing of any.
+    if (hidden.length > 0) for (const each of [...hidden, operation ?? []].flat()) mixed.add(each)
+    else if (operation) {
       // Where a value was taken for fixed text, the parameters do not line up.
       const params = namesIn(path).length === namesIn(operation.path).length ? summary.params : []
       called.set(
@@ -82,9 +71,10 @@ export function findDrift(
   }
 
   const uncalled: string[] = []
-  for (const each of declared.values()) {
+  for (const each of known.operations) {
     const operation = `${each.method} ${each.path}`
     const summary = called.get(each)
+    if (!summary && mixed.has(each)) continue
     if (!summary) uncalled.push(operation)
     else
       compareOperation(summary, each, document, (kind, place, message) =>
@@ -130,7 +120,7 @@ function compareParameters(
     const name = String(parameter.name)
     const isInQuery = inQuery.includes(parameter)
     const shape = isInQuery
-      ? fieldOf(query, name)
+      ? (fieldOf(query, name) ?? fieldOf(query, `${name}[]`))
       : parameter.in === 'path'
         ? params[namesIn(path).indexOf(name)]
         : undefined

@@ -66,23 +66,30 @@ export async function forward(
   const sockets = new Set<Socket>()
   const problemOf = (error: unknown): string => {
     const { errors } = error as { errors?: unknown[] }
-    return `Cannot reach ${target.origin}: ${messageOf(errors?.[0] ?? error)}`
+    return `No answer could be had from ${target.origin}: ${messageOf(errors?.[0] ?? error)}`
   }
 
   proxy.on('proxyRes', (response, req, res) => {
+    keepSendable(req, response)
+    response.once('end', () => res.addTrailers(response.trailers))
     watching.get(req)?.(response)
     // A stream's first event may be long in coming, and its client waits for the headers.
     if (response.headers['content-length'] === undefined)
       setImmediate(() => res.headersSent || res.flushHeaders())
   })
-  const server = http.createServer({ IncomingMessage: Request, requestTimeout: 0 }, (req, res) => {
-    if (!req.url?.startsWith('/'))
-      return refuse(res, 400, `This proxy forwards only to ${target.origin}. Send it a path.`)
-    if (req.headers.upgrade) Object.assign(req, { headers: withoutUpgrade(req.headers) })
-    res.sendDate = false
-    watching.set(req, onlooker(req))
-    proxy.web(req, res).catch((error: unknown) => refuse(res, 502, problemOf(error)))
-  })
+  const server = http.createServer(
+    { IncomingMessage: Request, requestTimeout: 0, maxHeaderSize: 64 * 1024 },
+    (req, res) => {
+      if (!req.url?.startsWith('/'))
+        return refuse(res, 400, `This proxy forwards only to ${target.origin}. Send it a path.`)
+      if (req.headers.upgrade) Object.assign(req, { headers: withoutUpgrade(req.headers) })
+      // Node throws if trailers are announced for a body that cannot have them.
+      if (!req.headers['transfer-encoding']) delete req.headers.trailer
+      res.sendDate = false
+      watching.set(req, onlooker(req))
+      proxy.web(req, res).catch((error: unknown) => refuse(res, 502, problemOf(error)))
+    },
+  )
   server.on('upgrade', (req: IncomingMessage, socket: Socket, head: Buffer) => {
     sockets.add(socket.once('close', () => sockets.delete(socket)))
     if (!req.url?.startsWith('/')) return void socket.destroy()
@@ -110,6 +117,15 @@ export async function forward(
       agent.destroy()
     },
   }
+}
+
+/** Node reads some responses that it throws on writing, and that would end the process. */
+function keepSendable({ method, httpVersion }: IncomingMessage, response: IncomingMessage): void {
+  const { statusCode = 0, statusMessage = '', headers } = response
+  const hasChunks = !!headers['transfer-encoding'] && method !== 'HEAD' && httpVersion !== '1.0'
+  if (!hasChunks || statusCode === 204 || statusCode === 304) delete headers.trailer
+  if (statusCode < 100) response.statusCode = 502
+  response.statusMessage = statusMessage.replace(/\p{Cc}/gu, ' ')
 }
 
 function withoutUpgrade(headers: IncomingMessage['headers']): IncomingMessage['headers'] {

@@ -1,11 +1,13 @@
 import { closeSync, openSync, readSync } from 'node:fs'
+import { readDocument } from '../schema/read'
 import { withStore } from '../store/store'
 import { mediaTypeOf } from './body'
 import { Capture } from './capture'
 import { readHar } from './har'
+import { KnownPaths } from './known-paths'
 import { createSession, findSession, touchSession, type Session } from './sessions'
 import { readSummaries, takeSnapshot, writeSummary, type Snapshot } from './stored'
-import { mergeSummaries, samplesIn, summaryAt, type Summaries } from './summary'
+import { mergeSummaries, samplesIn, summaryAt, withoutValues, type Summaries } from './summary'
 
 export interface ImportOptions {
   db: string
@@ -14,6 +16,8 @@ export interface ImportOptions {
   from?: string
   /** The origin to take from each HAR file. */
   origin?: string
+  /** The file of a document whose paths are then not guessed. */
+  spec?: string
   consumer: Session['consumer']
   enums: boolean
 }
@@ -24,7 +28,11 @@ export function importFiles(
   options: ImportOptions,
 ): { id: string; snapshot: Snapshot; notes: string[] } {
   const { name, consumer } = options
-  const capture = new Capture(consumer, options.enums)
+  const capture = new Capture(
+    consumer,
+    options.enums,
+    options.spec === undefined ? undefined : new KnownPaths(readDocument(options.spec)),
+  )
   /** An app's paths are its routes, so nothing in them is to be guessed. */
   const exact: Summaries = new Map()
   let target: string | null = null
@@ -35,6 +43,7 @@ export function importFiles(
       withStore(file, { mustExist: true }, (store) => {
         const session = findSession(store, { id: options.from })
         const summaries = readSummaries(store, session.id)
+        if (!options.enums) withoutValues(summaries)
         if (session.kind === 'proxy') capture.learner.merge(summaries)
         else for (const [key, summary] of summaries) mergeSummaries(summaryAt(exact, key), summary)
         target ??= session.target

@@ -1,6 +1,7 @@
 import type { Exchange } from '../../types/traffic'
+import type { KnownPaths } from './known-paths'
 import { isTelling, learn } from './learn'
-import { FIXED, isValue, MAX_SEGMENTS, PARAMETER, segmentsOf } from './paths'
+import { FIXED, isValue, MAX_SEGMENTS, PARAMETER, segmentsOf, splitSuffix } from './paths'
 import { emptyShape } from './shape'
 import {
   mergeSummaries,
@@ -32,7 +33,14 @@ export class Learner {
   private readonly varying = new Set<string>()
   private unfolded = 0
 
-  constructor(private readonly enums: boolean) {}
+  /** The keys whose paths are not guesses. */
+  private readonly exact = new Set<string>()
+
+  /** A path that fits `known` is not guessed. */
+  constructor(
+    private readonly enums: boolean,
+    private readonly known?: KnownPaths,
+  ) {}
 
   get summaries(): Summaries {
     this.fold()
@@ -47,10 +55,14 @@ export class Learner {
   observe(exchange: Exchange): string | undefined {
     const { method, url, status } = exchange
     if (!isTelling(method, status)) return undefined
-    const [path, params] = this.templateOf(url)
+    const found = this.known?.find(method, url.replace(/[?#].*/s, ''))
+    const [path, params] = found
+      ? [found.template, Object.values(found.params)]
+      : this.templateOf(url)
     const key = `${method} ${path}`
+    if (found) this.exact.add(key)
     let summary = this.confirmed.get(key)
-    if (!summary && status >= 300) {
+    if (!summary && !found && status >= 300) {
       if (!this.unconfirmed.has(key) && this.unconfirmed.size >= MAX_UNCONFIRMED)
         this.unconfirmed.delete(this.unconfirmed.keys().next().value ?? '')
       learn(summaryAt(this.unconfirmed, key), exchange, params, this.enums)
@@ -83,10 +95,11 @@ export class Learner {
     let path = ''
     let parent = ''
     for (const segment of segments.slice(0, MAX_SEGMENTS)) {
+      const [value, suffix] = splitSuffix(segment)
       const isParameter =
-        (this.varying.has(path) && !FIXED.test(segment)) || isValue(segment, parent)
-      if (isParameter) params.push(segment)
-      parent = isParameter ? PARAMETER : segment
+        (this.varying.has(path) && value !== '' && !FIXED.test(value)) || isValue(value, parent)
+      if (isParameter) params.push(value)
+      parent = isParameter ? PARAMETER + suffix : segment
       path += `/${parent}`
     }
     return [path || '/', params]
@@ -108,19 +121,21 @@ export class Learner {
   /** Makes a parameter of each segment that keeps varying, and merges what that brings together. */
   private fold(): void {
     if (this.unfolded === 0) return
-    for (let prefix; (prefix = findVarying(this.confirmed, this.varying)) !== undefined;) {
+    const guessed = (table: Summaries): Summaries =>
+      new Map([...table].filter(([key]) => !this.exact.has(key)))
+    for (let prefix; (prefix = findVarying(guessed(this.confirmed), this.varying)) !== undefined;) {
       this.varying.add(prefix)
       const position = prefix.split('/').length
       for (const table of [this.confirmed, this.unconfirmed]) {
-        for (const [key, summary] of [...table]) {
+        for (const [key, summary] of guessed(table)) {
           const [method, path] = splitKey(key)
           const segments = path.split('/')
           const word = segments[position]
           if (!path.startsWith(`${prefix}/`) || !word || word.includes('{') || FIXED.test(word))
             continue
-          const folded = `${method} ${segments.with(position, PARAMETER).join('/')}`
+          const folded = `${method} ${segments.with(position, PARAMETER + splitSuffix(word)[1]).join('/')}`
           const shape = emptyShape()
-          observe(shape, fromText(word), false)
+          observe(shape, fromText(splitSuffix(word)[0]), false)
           const index = prefix.split('{').length - 1
           while (summary.params.length < index) summary.params.push(emptyShape())
           summary.params.splice(index, 0, shape)

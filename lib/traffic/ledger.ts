@@ -3,7 +3,14 @@ import { driver } from '../store/driver'
 import type { Store } from '../store/store'
 import { createSession, listSessions, touchSession, type Session } from './sessions'
 import { readSummaries, writeSummary } from './stored'
-import { emptySummary, mergeSummaries, samplesIn, summaryAt, unsealSummary } from './summary'
+import {
+  emptySummary,
+  mergeSummaries,
+  samplesIn,
+  summaryAt,
+  unsealSummary,
+  withoutValues,
+} from './summary'
 import type { Summaries, Summary } from './summary'
 
 /** What an app has learned. With a database, each process adds its part and reads the others'. */
@@ -20,6 +27,7 @@ export class Ledger {
   constructor(
     file: string | undefined,
     private readonly name: string,
+    private readonly enums: boolean,
     /** Finishes the learning that is waiting, and gives how many samples were ever dropped. */
     private readonly settle: () => number,
   ) {
@@ -44,12 +52,13 @@ export class Ledger {
     const dropped = this.settle()
     const find = (): Session | undefined =>
       listSessions(store).find(({ kind, name }) => kind === 'app' && name === this.name)
+    const session = find()
+    if (this.read && session?.id !== this.read.id) this.forget()
     if (this.pending.size === 0 && dropped === this.droppedStored) {
-      const session = find()
       if (session) this.take(session, this.newsOf(store, session))
       return
     }
-    const [session, news] = store.write(() => {
+    const [written, news] = store.write(() => {
       const before = find() ?? createSession(store, { kind: 'app', name: this.name })
       const found = this.newsOf(store, before)
       const after =
@@ -67,11 +76,20 @@ export class Ledger {
     })
     this.pending.clear()
     this.droppedStored = dropped
-    this.take(session, news)
+    this.take(written, news)
   }
 
   private newsOf(store: Store, { id }: Session): Summaries {
-    return readSummaries(store, id, this.read?.id === id ? this.read.revision : -1)
+    const news = readSummaries(store, id, this.read?.id === id ? this.read.revision : -1)
+    return this.enums ? news : withoutValues(news)
+  }
+
+  /** The session has been deleted, and what was read from it must not be written back. */
+  private forget(): void {
+    for (const key of this.summaries.keys()) this.changed.add(key)
+    this.summaries.clear()
+    for (const [key, part] of this.pending) mergeSummaries(summaryAt(this.summaries, key), part)
+    this.read = undefined
   }
 
   private take({ id, revision }: Session, news: Summaries): void {

@@ -35,6 +35,8 @@ export function isName(text: string): boolean {
   if (!/^[@#$_.]{0,2}\p{L}[\p{L}\d$_.:-]*$/u.test(text) || hasToken(text)) return false
   const plain = text.replace(/(?:iso|sha|rfc|base|utf|md|int|float|ipv?|oauth)[_-]?\d{1,4}/gi, '')
   if (/\d{3}|\d\D+\d+\D+\d|[_.:-]\d\d$|^[\da-f]{12,}$/i.test(plain)) return false
+  const run = /\p{Ll}{16,}/u.exec(plain)?.[0]
+  if (run && (run.match(/[aeiou]|\P{ASCII}/gu)?.length ?? 0) * 4 < run.length) return false
   // Random text changes between cases and digits far more often than words do.
   const changes = plain.match(/\p{Ll}(?=[\p{Lu}\d])|\p{Lu}(?=\d)|\d(?=\p{L})/gu)?.length ?? 0
   return (

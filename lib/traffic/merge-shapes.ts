@@ -1,4 +1,4 @@
-import { emptyShape, fieldOf, MAX_ENUM, MAX_FIELDS, MAX_PLACES } from './shape'
+import { emptyShape, fieldOf, forgetValues, MAX_ENUM, MAX_FIELDS, MAX_PLACES } from './shape'
 import type { Candidate, Kind, Shape } from './shape'
 
 /** Adds all that one root shape has seen to another, which it gives back. They share nothing after. */
@@ -12,12 +12,14 @@ export function mergeShapes(into: Shape, from: Shape): Shape {
 function add(into: Shape, from: Shape): void {
   for (const [kind, count] of Object.entries(from.counts) as [Kind, number][])
     into.counts[kind] = (into.counts[kind] ?? 0) + count
+  if (from.samples) into.samples = (into.samples ?? 0) + from.samples
   if (from.values === false) into.values = false
   for (const [tag, candidate] of Object.entries(from.values || {})) addValue(into, tag, candidate)
   if (from.items) add((into.items ??= emptyShape()), from.items)
   if (from.others) add((into.others ??= emptyShape()), from.others)
   if (from.crowded) crowd(into)
   for (const [name, field] of Object.entries(from.fields ?? {})) add(placeFor(into, name), field)
+  if (into.crowded && into.others) forgetValues(into.others)
 }
 
 export function addValue(shape: Shape, tag: string, [count, word]: Candidate): void {
@@ -46,6 +48,8 @@ function crowd(shape: Shape): void {
   for (const field of Object.values(shape.fields ?? {})) add((shape.others ??= emptyShape()), field)
   delete shape.fields
   shape.crowded = true
+  // Its keys are data, so what is under them is likely to be too.
+  if (shape.others) forgetValues(shape.others)
 }
 
 /**

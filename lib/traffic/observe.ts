@@ -1,4 +1,5 @@
-import { formatOf, isWord, kindOfKey, type KeyKind } from './looks'
+import { kindsOfKeys } from './keys'
+import { formatOf, isWord, type KeyKind } from './looks'
 import { addValue, keepWithinLimit, placeFor } from './merge-shapes'
 import { emptyShape, fieldOf, MAX_DEPTH, type Kind, type Shape } from './shape'
 
@@ -6,51 +7,53 @@ type Privacy = Exclude<KeyKind, 'data'>
 
 /** How many places the current sample has added. Most add none, and then need no check of size. */
 let added = 0
+/** The places where it has had a possible member of an enum. */
+const sampled = new Set<Shape>()
 
 /** Counts one JSON value in a root shape. Without `enums`, no value is kept. */
 export function observe(root: Shape, value: unknown, enums: boolean): void {
   added = 0
   visit(root, value, enums ? 'none' : 'all', root.depth ?? MAX_DEPTH)
+  if (sampled.size > 0) sampled.clear()
   if (added > 0) keepWithinLimit(root)
 }
 
-function visit(shape: Shape, value: unknown, privacy: Privacy, room: number): void {
+function visit(shape: Shape, value: unknown, privacy: Privacy, room: number, key = ''): void {
   const kind = kindOf(value)
   shape.counts[kind] = (shape.counts[kind] ?? 0) + 1
   if (typeof value === 'string') {
     if (shape.values === false) return
     const tag = kind === 'string' && privacy === 'none' && value.length <= 64 ? tagOf(value) : ''
-    if (tag && (shape.values?.[tag]?.[1] === value || isWord(value)))
+    if (tag && (shape.values?.[tag]?.[1] === value || isWord(value))) {
+      if (!sampled.has(shape)) shape.samples = (shape.samples ?? 0) + 1
+      sampled.add(shape)
       addValue(shape, tag, [1, value])
-    else shape.values = false
+    } else shape.values = false
   } else if (room > 0 && Array.isArray(value)) {
     for (const item of value) visit((shape.items ??= newPlace()), item, privacy, room - 1)
   } else if (room > 0 && kind === 'object') {
-    visitFields(shape, value as Record<string, unknown>, privacy === 'all', room - 1)
+    visitFields(shape, value as Record<string, unknown>, key, privacy === 'all', room - 1)
   }
 }
 
 function visitFields(
   shape: Shape,
   object: Record<string, unknown>,
+  parent: string,
   isPrivate: boolean,
   room: number,
 ): void {
   const keys = Object.keys(object)
-  let dataKeys = 0
-  for (const key of keys) if (kindOfKey(key) === 'data') dataKeys++
-  // Among keys that are mostly data, one that looks like a name is data too.
-  const isMap = dataKeys * 2 > keys.length
-  for (const key of keys) {
-    const kind = kindOfKey(key)
-    const isData = isMap || kind === 'data'
-    const privacy = isPrivate || kind === 'all' ? 'all' : isData ? 'text' : kind
+  const kinds = kindsOfKeys(keys, parent)
+  keys.forEach((key, index) => {
+    const kind = kinds[index] ?? 'data'
     const place =
-      isData || shape.crowded
+      kind === 'data' || shape.crowded
         ? (shape.others ??= newPlace())
         : (fieldOf(shape, key) ?? (added++, placeFor(shape, key)))
-    visit(place, object[key], privacy, room)
-  }
+    const privacy = isPrivate || shape.crowded ? 'all' : kind === 'data' ? 'text' : kind
+    visit(place, object[key], privacy, room, key)
+  })
 }
 
 function newPlace(): Shape {
@@ -70,7 +73,7 @@ function kindOf(value: unknown): Kind {
 }
 
 /** FNV-1a, folded to 16 bits: enough to tell ten values apart, and too little to find one from. */
-function tagOf(text: string): string {
+export function tagOf(text: string): string {
   let hash = 0x811c9dc5
   for (let index = 0; index < text.length; index++)
     hash = Math.imul(hash ^ text.charCodeAt(index), 0x01000193)

@@ -1,9 +1,12 @@
 import type { ProxyOptions, RunningProxy } from '../../types/traffic'
+import { readDocument } from '../schema/read'
+import { basePathOf } from '../schema/servers'
 import { checkSettings, FLAG, oneOf, PORT, TEXT, WHOLE } from '../settings'
 import { BackgroundStore } from '../store/background'
 import { DEFAULT_DB, withStore, type Store } from '../store/store'
 import { Capture } from './capture'
 import { forward, toTarget } from './forward'
+import { KnownPaths } from './known-paths'
 import { Queue } from './queue'
 import { createSession, endSession, type Session } from './sessions'
 import { takeSnapshot } from './stored'
@@ -16,6 +19,7 @@ const RULES = {
   host: TEXT,
   db: TEXT,
   name: TEXT,
+  spec: TEXT,
   maxSamples: WHOLE,
   autoAggregate: FLAG,
   consumer: oneOf('human', 'agent'),
@@ -35,7 +39,11 @@ export async function startProxy(url: string, options: ProxyOptions = {}): Promi
   const { autoAggregate, maxSamples = autoAggregate ? SNAPSHOT_EVERY : Infinity } = options
   const target = toTarget(url)
   const queue = new Queue()
-  const capture = new Capture(consumer, enums)
+  const known =
+    options.spec === undefined
+      ? undefined
+      : new KnownPaths(readDocument(options.spec), basePathOf(target.href))
+  const capture = new Capture(consumer, enums, known)
   const { learner } = capture
   let limit = maxSamples
   let isSnapshotDue = false

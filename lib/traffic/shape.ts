@@ -14,6 +14,8 @@ export interface Shape {
   counts: Partial<Record<Kind, number>>
   /** The members of a possible enum, each under a 16-bit tag. False once it cannot be one. */
   values?: Record<string, Candidate> | false
+  /** In how many bodies those came. One long list is one sample. */
+  samples?: number
   items?: Shape
   fields?: Record<string, Shape>
   /** What is under keys that are data. */
@@ -51,10 +53,10 @@ export function childrenOf({ items, fields = {}, others }: Shape): Shape[] {
 }
 
 /** Tells whether there are enough samples, of few enough values, each of which came again. */
-export function hasEnumCounts({ values }: Shape): boolean {
+export function hasEnumCounts({ values, samples = 0 }: Shape): boolean {
   const counts = Object.values(values || {}).map(([count]) => count)
-  const total = counts.reduce((sum, count) => sum + count, 0)
-  return counts.length > 1 && total >= MIN_ENUM_SAMPLES && counts.every((count) => count > 1)
+
+  return counts.length > 1 && samples >= MIN_ENUM_SAMPLES && counts.every((count) => count > 1)
 }
 
 /** Gives the members of a shape's enum, if it has one. */
@@ -89,6 +91,12 @@ export function unseal(shape: Shape | undefined, from: Shape | undefined): void 
   unseal(shape.items, from.items)
   unseal(shape.others, from.others)
   for (const [name, field] of Object.entries(shape.fields ?? {})) unseal(field, fieldOf(from, name))
+}
+
+/** Has a shape, and all below it, give up its values for good. */
+export function forgetValues(shape: Shape): void {
+  if (shape.values) shape.values = false
+  childrenOf(shape).forEach(forgetValues)
 }
 
 export function mapRecord<T, U>(

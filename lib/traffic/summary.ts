@@ -1,5 +1,5 @@
 import { mergeShapes } from './merge-shapes'
-import { emptyShape, mapRecord, seal, unseal, type Shape } from './shape'
+import { emptyShape, forgetValues, mapRecord, seal, unseal, type Shape } from './shape'
 
 /** The bodies of one media type. The shape counts only those that could be read. */
 export interface Bodies {
@@ -100,6 +100,16 @@ export function sealSummary(summary: Summary): Summary {
     security: { ...summary.security },
     responses: mapRecord(summary.responses, sealSide),
   }
+}
+
+/** Takes every value out of some summaries, which it gives back. */
+export function withoutValues(summaries: Summaries): Summaries {
+  for (const { query, request, responses } of summaries.values()) {
+    forgetValues(query)
+    for (const { content } of [request, ...Object.values(responses)])
+      for (const { shape } of Object.values(content)) forgetValues(shape)
+  }
+  return summaries
 }
 
 /** Gives a stored summary the possible enum members that this process has seen. */

@@ -32,8 +32,8 @@ export function toSchema(shape: Shape, context: SchemaContext): JsonObject {
   if (counts.object)
     members.push(context.refer?.(shape, context.isPartial) ?? toObject(shape, context))
   // A field that was only ever null has not shown its type.
-  if (members.length === 0) return {}
-  return unite(counts.null ? [...members, { type: 'null' }] : members)
+  if (members.length === 0) return context.isText ? { type: 'string' } : {}
+  return unite(counts.null && !context.isText ? [...members, { type: 'null' }] : members)
 }
 
 function scalarsOf(shape: Shape): JsonObject[] {

@@ -1,5 +1,5 @@
 import type { Document } from '../../types/openapi'
-import type { Drift, Exchange, LearnedDocumentOptions } from '../../types/traffic'
+import type { Drift, Exchange, LearnedDocumentOptions, Message } from '../../types/traffic'
 import { RoutebookError } from '../errors'
 import { asObject } from '../schema/json'
 import { asDocument } from '../schema/read'
@@ -37,6 +37,8 @@ export class TrafficLearner {
     }
     this.#learner.observe({
       ...exchange,
+      request: withPlainHeaders(exchange.request),
+      response: withPlainHeaders(exchange.response),
       method: method.toUpperCase(),
       url: url.replace(/^\w+:\/\/[^/?]*/, ''),
     })
@@ -57,5 +59,13 @@ export class TrafficLearner {
   drift(document: object): Drift {
     const declared = asDocument(document, 'The argument of drift()')
     return { ...findDrift(this.#learner.summaries, declared), dropped: this.#learner.dropped }
+  }
+}
+
+function withPlainHeaders({ headers = {}, body }: Message = {}): Message {
+  const entries = headers instanceof Headers ? [...headers] : Object.entries(headers)
+  return {
+    headers: Object.fromEntries(entries.map(([name, value]) => [name.toLowerCase(), value])),
+    body,
   }
 }

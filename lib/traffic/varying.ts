@@ -19,8 +19,12 @@ export function findVarying(summaries: Summaries, known: ReadonlySet<string>): s
       const prefix = segments.slice(0, index).join('/')
       const groups = places.get(prefix) ?? new Map<string, Set<string>>()
       places.set(prefix, groups)
-      const likeness = answer && `${method} ${segments.slice(index + 1).join('/')} ${answer}`
-      for (const group of ['', likeness])
+      const likenessOf = (rest: string[]): string =>
+        answer && `${method} ${rest.join('/')} ${answer}`
+      // In /repos/<owner>/<name>/issues, the next segment varies too.
+      const skipping =
+        segments.length > index + 2 ? [likenessOf(['*', ...segments.slice(index + 2)])] : []
+      for (const group of ['', likenessOf(segments.slice(index + 1)), ...skipping])
         groups.set(group, (groups.get(group) ?? new Set()).add(segment))
     })
   }

@@ -258,6 +258,40 @@ describe('execute', () => {
       },
     ))
 
+  it('sends nothing if the auth handler gives the wrong thing, or nothing in time', () =>
+    withApi({ options: { timeout: 100 } }, async ({ api, call, seen }) => {
+      for (const handler of [
+        () => ({ Authorization: 'a' }),
+        () => ({ headers: { a: 'b\n' } }),
+        () => new Promise(() => {}),
+      ]) {
+        api.auth(handler)
+        assert.deepEqual([(await call('GET /orders')).code, seen], ['BMCP016', []])
+      }
+      api.auth(() => ({ headers: { cookie: 'sid=mine' } }))
+      await call('GET /orders', { headers: { cookie: 'theme=dark; SID=other' } })
+      assert.equal(seen[0].headers.cookie, 'sid=mine; theme=dark')
+    }))
+
+  it('keeps large integers whole in both directions, and reads an empty compressed answer', () => {
+    const answer = (req, res, body) =>
+      res
+        .writeHead(
+          body ? 200 : 204,
+          body ? { 'content-type': 'application/json' } : { 'content-encoding': 'gzip' },
+        )
+        .end(body)
+    return withApi({ answer, options: live }, async ({ call }) => {
+      const body = '{"item":"a","id":1234567890123456789}'
+      assert.equal((await call('POST /orders', { body })).body, body)
+      assert.deepEqual(
+        (await call('POST /orders', { body: { item: '1234567890123456789' } })).body,
+        { item: '1234567890123456789' },
+      )
+      assert.equal((await call('DELETE /orders/1')).status, 204)
+    })
+  })
+
   const faults = {
     BMCP004: withPaths(
       { '/a': { get: { security: [{ tls: [] }] } } },

@@ -78,6 +78,11 @@ describe('the wire log', () => {
           category: 'timeout',
           message: tokens.join(' and '),
         })
+        await report({
+          endpoint: '/a?x-door=zqx-other',
+          category: 'timeout',
+          message: 'I saw zqx-configured',
+        })
         const log = await dataOf(project, 'log')
         assert.deepEqual(
           log.map(({ status, code }) => status ?? code),

@@ -124,7 +124,6 @@ for (const name of ['express-4', 'express-5.2', 'express']) {
           'internal',
           'tools',
           'team',
-          'late',
           'old',
           '../internal',
           '../openapi.json',
@@ -136,7 +135,47 @@ for (const name of ['express-4', 'express-5.2', 'express']) {
           [ran, (await call('GET /users/7')).body, (await search({ query: '' })).total],
           [[], 'user', 1],
         )
+        assert.deepEqual([(await call('GET /users/late')).status, ran], [404, []])
         assert.equal((await send('GET /users/admin')).status, 200)
+      })
+    })
+
+    it('holds against an override by any name, and against endpoints behind a catch-all', () => {
+      const { app, oapi } = build()
+      const ran = []
+      const secret = (req, res) => res.json(ran.push(req.url))
+      app.use((req, res, next) => next(void (req.method = req.get('x-verb') ?? req.method)))
+      app.route('/o/:id').post(say('posted')).delete(oapi.hide(), secret)
+      app.use('/flush', secret).get('/:page', say('page'))
+      return serve(app, async ({ call }) => {
+        const results = [
+          await call('POST /o/1', { headers: { 'x-verb': 'DELETE' } }),
+          await call('GET /flush'),
+          await call('GET /home'),
+        ]
+        assert.deepEqual(
+          [results.map(({ body }) => body), ran],
+          [[undefined, undefined, 'page'], []],
+        )
+      })
+    })
+
+    it('takes catch-alls for guards and 404s, not for operations', () => {
+      const { app } = build({ safeMode: { endpoints: { 'DELETE /a/:id': 'live' } } })
+      const everything = name === 'express-4' ? '*' : '/*rest'
+      app.all(everything, (...args) => args[2]())
+      app.delete('/a/:id', (req, res, next) => (req.params.id === '1' ? res.json('gone') : next()))
+      app.all(everything, (req, res) => res.sendStatus(404))
+      return serve(app, async ({ call, search }) => {
+        assert.equal((await search({ query: '' })).total, 1)
+        assert.deepEqual(
+          [
+            (await call('DELETE /a/1')).body,
+            (await call('DELETE /a/2')).status,
+            (await call('POST /b')).code,
+          ],
+          ['gone', 404, 'ROUTEBOOK_UNKNOWN_OPERATION'],
+        )
       })
     })
 

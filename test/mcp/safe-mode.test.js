@@ -109,6 +109,34 @@ describe('safe mode', () => {
       },
     ))
 
+  it('holds when an exception is mistyped, and for the HEAD of a simulated GET', async () => {
+    const safeMode = { mutativeEndpoints: 'live', endpoints: { 'DELETE /order/{id}': 'simulate' } }
+    await withApi({ options: { safeMode } }, async ({ call }) =>
+      assert.equal((await call('DELETE /orders/1')).simulated, true),
+    )
+    await withApi(
+      { options: (upstream) => ({ mode: 'proxy', upstream }) },
+      async ({ call, project, lines }) => {
+        await project.cli('mcp', 'demote', 'GET', '/orders')
+        assert.deepEqual([(await call('HEAD /orders')).simulated, lines()], [true, []])
+      },
+    )
+  })
+
+  it('frees one operation, and not its near twin', () => {
+    const paths = Object.fromEntries(
+      ['/jobs', '/jobs/', '/jobs/:check', '/jobs/:purge'].map((path) => [path, { post: {} }]),
+    )
+    const safeMode = { endpoints: { 'POST /jobs': 'live', 'POST /jobs/:check': 'live' } }
+    return withApi(
+      { document: (url) => ({ ...shop(url), paths }), options: { safeMode } },
+      async ({ call, lines }) => {
+        for (const path in paths) await call(`POST ${path}`)
+        assert.deepEqual(lines(), ['POST /jobs', 'POST /jobs/:check'])
+      },
+    )
+  })
+
   it('is changed by promote and demote with no restart', () =>
     withApi({}, async ({ call, search, project, lines }) => {
       assert.match(
@@ -116,7 +144,7 @@ describe('safe mode', () => {
         /POST \/orders is live/,
       )
       assert.equal((await call('POST /orders', { body })).simulated, undefined)
-      assert.equal((await search({ query: 'POST /orders' })).endpoints[0].simulated, undefined)
+      assert.equal((await search({ query: 'POST /orders' })).endpoints[0].mode, 'live')
       await project.cli('mcp', 'demote', 'POST', '/orders')
       assert.equal((await call('POST /orders', { body })).simulated, true)
       assert.deepEqual(lines(), ['POST /orders'])
@@ -157,13 +185,13 @@ describe('pinned versions', () => {
     withApi({ prepare: pin }, async ({ api, call, search, lines, project }) => {
       const version = 'b348c38'
       assert.equal((await call('GET /old')).code, 'ROUTEBOOK_UNKNOWN_OPERATION')
-      assert.equal((await call('GET /old', { version })).deprecation, undefined)
+      assert.equal((await call('GET /old', { version })).version, undefined)
       assert.throws(() => api.sunsetVersion(version), { code: 'BMCP013' })
       assert.throws(() => api.pinVersion('d4f9a21'), { code: 'BMCP013' })
       assert.throws(() => api.deprecateVersion(version, version), { code: 'BMCP013' })
       assert.throws(() => api.deprecateVersion(version, '0000000'), { code: 'BMCP012' })
       api.deprecateVersion(version, 'd4f9a21', 'Use /orders.')
-      assert.equal((await call('GET /old', { version })).deprecation.guidance, 'Use /orders.')
+      assert.equal((await call('GET /old', { version })).version.guidance, 'Use /orders.')
       api.sunsetVersion(version)
       const { code, migrateTo } = await call('GET /old', { version })
       assert.deepEqual(

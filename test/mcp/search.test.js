@@ -50,10 +50,10 @@ describe('search', () => {
   it('gives finite schemas that need nothing else', () =>
     withApi({}, async ({ search }) => {
       const result = await search({ query: 'POST /orders', limit: 1 })
-      const [{ summary, simulated, requestBody, responses }] = result.endpoints
+      const [{ summary, mode, requestBody, responses }] = result.endpoints
       assert.deepEqual(
-        [summary, simulated, requestBody.schema.required, result.truncated],
-        ['Place an order', true, ['item'], undefined],
+        [summary, mode, requestBody.schema.required, result.truncated],
+        ['Place an order', 'simulate', ['item'], undefined],
       )
       assert.deepEqual(responses[201].schema.properties, {
         id: { type: 'integer' },

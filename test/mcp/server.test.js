@@ -112,7 +112,7 @@ describe('routebook mcp serve', () => {
           '0',
           '--upstream',
           origin,
-          '--safe-mode',
+          '--writes',
           'live',
           '--no-db',
         ],

@@ -57,7 +57,7 @@ describe('the store', () => {
         assert.deepEqual((await search({ query: 'GET /orders/1' })).endpoints[0].hints, [
           'Ids are numbers.',
         ])
-        assert.equal((await search({ query: 'POST /orders' })).endpoints[0].simulated, undefined)
+        assert.equal((await search({ query: 'POST /orders' })).endpoints[0].mode, 'live')
       })
     })
   }
@@ -132,6 +132,11 @@ describe('the redactor', () => {
   const cases = {
     '/a?page=2&api_key=abc&b=1': '/a?page=2&api_key=[REDACTED]&b=1',
     '{"password":"a \\" b","kept":1': '{"password":[REDACTED],"kept":1',
+    '<a><x:password k="v">b</x:password><c>kept</c>':
+      '<a><x:password k="v">[REDACTED]</x:password><c>kept</c>',
+    '{"tokens":["a","]"],"kept":{"credentials":{"a":"b':
+      '{"tokens":[REDACTED],"kept":{"credentials":[REDACTED]',
+    "{'password': 'a b', 'kept': 1}": "{'password': [REDACTED], 'kept': 1}",
     'postgres://me:pw@host/db': 'postgres://[REDACTED]@host/db',
     'a basic understanding of the task-force': 'a basic understanding of the task-force',
   }

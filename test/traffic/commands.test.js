@@ -45,7 +45,7 @@ describe('routebook traffic', () => {
         for (const to of ['1', '2', '3', '4?v2', '5', '6', '7']) await call(`${url}/users/${to}`)
         assert.match(
           (await project.cli('traffic', 'status')).stdout,
-          new RegExp(`shop +active.*${url}`),
+          new RegExp(`shop +proxy +active.*${url}`),
         )
         assert.match(
           (await project.cli('traffic', 'sessions', 'delete', 'shop')).stderr,
@@ -191,6 +191,32 @@ describe('routebook traffic', () => {
       assert.equal((await dataOf(project, 'diff', ...sessions)).changes.length, 1)
   })
 
+  it('takes paths from --spec, and drops the values of an import with --no-enums', async () => {
+    const entries = Array.from({ length: 12 }, (_, n) => [
+      `https://api.example.com/v1/users/${n % 3 ? 'ada' : 'away'}`,
+      { state: n % 2 ? 'on' : 'off' },
+    ])
+    const spec = {
+      openapi: '3.1.0',
+      servers: [{ url: '/v1' }],
+      paths: { '/users/{login}': { get: {} }, '/users/away': { get: {} } },
+    }
+    const project = makeProject({ 'a.har': harOf(...entries), 'spec.json': spec })
+    await project.cli('traffic', 'import', 'a.har', '--spec', 'spec.json')
+    assert.deepEqual(Object.keys((await dataOf(project, 'export')).paths), [
+      '/v1/users/away',
+      '/v1/users/{login}',
+    ])
+    await project.cli('traffic', 'import', 'a.har', '--db', 'other.db')
+    for (const [flags, hasEnum] of [
+      [[], true],
+      [['--no-enums'], false],
+    ]) {
+      await project.cli('traffic', 'import', 'other.db', ...flags)
+      assert.equal((await project.cli('traffic', 'export')).stdout.includes('enum'), hasEnum)
+    }
+  })
+
   it('names what is wrong with its input', async () => {
     const project = makeProject({
       'a.har': harOf(['https://api.example.com/a', {}]),
@@ -207,6 +233,7 @@ describe('routebook traffic', () => {
       'export --name what': /has no session "what"/,
       'export --snapshot 9': /no snapshot 9. Its last is 1/,
       'export --min-confidence 80': /from 0 to 1/,
+      'export -o routebook.db': /is the database/,
       'agent-report': /--consumer agent/,
       'diff --snapshots 1': /two snapshots/,
       stop: /No proxy is running/,

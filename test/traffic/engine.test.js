@@ -64,6 +64,14 @@ describe('learning', () => {
         [{ '2024-01-01': 1 }],
         { type: 'object', additionalProperties: int32 },
       ],
+      'keys that are people': [
+        [{ users: { ada: 1 } }],
+        object({ users: { type: 'object', additionalProperties: int32 } }, ['users']),
+      ],
+      'a numbered name among names': [
+        [{ a: 1, image_512: 1 }],
+        object({ a: int32, image_512: int32 }, ['a', 'image_512']),
+      ],
       'keys of the prototype': [
         [{ constructor: 1, toString: 1 }],
         object({ constructor: int32, toString: int32 }, ['constructor', 'toString']),
@@ -150,6 +158,8 @@ describe('learning', () => {
       ).properties[name].enum
     it('are learned from ten samples', () =>
       assert.deepEqual(valuesOf('state', ['open', 'closed'], 10), ['closed', 'open']))
+    it('are not from a few long lists', () =>
+      assert.deepEqual(schemaOf(times(2, () => times(30, (n) => 'abc'[n % 3]))).items, string))
     const none = {
       'nine samples': ['state', ['open', 'closed'], 9],
       'one value': ['state', ['open']],
@@ -250,7 +260,13 @@ describe('learning', () => {
       '/api/v2/categories/123e4567-e89b-12d3-a456-426614174000': '/api/v2/categories/{categoryId}',
       '/commits/9fceb02d0ae598e95dc970b74767f19372d61af8': '/commits/{commitId}',
       '/reports/2024-01-31': '/reports/{date}',
-      '/line-items/4/': '/line-items/{lineItemId}',
+      '/line-items/4/': '/line-items/{lineItemId}/',
+      '/api/2.0/orders/1.json': '/api/2.0/orders/{orderId}.json',
+      '/v1/jobs/12:cancel': '/v1/jobs/{jobId}:cancel',
+      '/keys/rotate': '/keys/rotate',
+      '/user/ada.byron': '/user/{userId}',
+      '/users/new_ada': '/users/{userId}',
+      '/share/qwhfkzmxnvbtrplsdgjacyeu': '/share/{shareId}',
       '/users/me': '/users/me',
       '/users/ada': '/users/{userId}',
       '/4/5': '/{id}/{id2}',
@@ -264,6 +280,13 @@ describe('learning', () => {
         (word) => `/products/${word}`,
       )
       assert.deepEqual(pathsOf(urls), ['/products/search', '/products/{productId}'])
+    })
+
+    it('get parameters where two words in a row keep varying', () => {
+      const word = (n) => `ta${'bcdfghj'[n % 7]}o${'klmnprs'[Math.floor(n / 7)]}`
+      assert.deepEqual(pathsOf(times(45, (n) => `/repos/${word(n)}/${word(n)}a/issues`)), [
+        '/repos/{repoId}/{id}/issues',
+      ])
     })
 
     it('that were only refused are left out', () =>
@@ -298,6 +321,64 @@ describe('learning', () => {
       ['undeclared-operation GET /v1/other', 'wrong-type GET /users/{id}'],
     )
     assert.deepEqual(uncalled, ['DELETE /users/{id}'])
+  })
+
+  describe('drift', () => {
+    const get = (schema, parameters) => ({
+      get: { parameters, responses: { 200: { description: '', ...json(schema) } } },
+    })
+    const required = (name, schema) => [{ name, in: 'query', required: true, schema }]
+    const cases = {
+      'one stray value': [
+        { '/thing': get({ enum: ['open'] }) },
+        [answer('open'), answer('bogus')],
+        ['wrong-value'],
+      ],
+      'a missing field beside data': [
+        { '/thing': get(object({ id: {}, a: {}, b: {} }, ['id'])) },
+        [answer({ a: 1, b: 1, 'Unit Price': 1 })],
+        ['missing-field'],
+      ],
+      'an open branch': [
+        { '/thing': get({ anyOf: [object({ a: string }), { type: 'object' }] }) },
+        [answer({ a: 1, b: 1 })],
+        [],
+      ],
+      'an empty parameter': [
+        { '/thing': get({}, required('q', string)) },
+        [answer(1, '/thing?q=')],
+        [],
+      ],
+      'a bracketed list': [
+        { '/thing': get({}, required('ids', { type: 'array' })) },
+        [answer(1, '/thing?ids[]=a')],
+        [],
+      ],
+      'fixed text that looks like a value': [
+        { '/feeds/2024/{id}.json': get({}) },
+        [answer(1, '/feeds/2024/7.json')],
+        [],
+      ],
+      'two operations under one guess': [
+        { '/users/{id}': get(string), '/users/away': get(int32) },
+        [answer('a', '/users/1'), answer(1, '/users/away')],
+        [],
+      ],
+    }
+    for (const [name, [paths, exchanges, kinds]] of Object.entries(cases)) {
+      it(`of ${name}`, () => {
+        const { findings, uncalled } = learned(exchanges).drift({ openapi: '3.1.0', paths })
+        assert.deepEqual([findings.map(({ kind }) => kind), uncalled], [kinds, []])
+      })
+    }
+  })
+
+  it('takes headers in any form', () => {
+    for (const headers of [{ 'Content-Type': 'application/json' }, new Headers(JSON_TYPE)])
+      assert.deepEqual(
+        bodyIn(documentOf([{ ...answer(), response: { headers, body: '1' } }])),
+        int32,
+      )
   })
 
   it('names a wrong argument', () => {

@@ -244,6 +244,41 @@ describe('traffic with a database', () => {
     )
   })
 
+  it('forgets a session that is deleted, and stored values once enums are off', async () => {
+    const db = newDb()
+    const oapi = openapi({}, { traffic: { db } })
+    const app = express()
+      .use(oapi)
+      .get('/a/:n', (req, res) => res.json(req.params.n % 2 ? 'on' : 'off'))
+    const hasEnum = (instance) => (
+      instance.drift(),
+      JSON.stringify(instance.generateDocument({}, app)).includes('"enum"')
+    )
+    await withServer(app, async (send) => {
+      for (let n = 0; n < 12; n++) await send(`GET /a/${n}`)
+      assert.deepEqual(
+        [hasEnum(oapi), hasEnum(openapi({}, { traffic: { db, enums: false } }))],
+        [true, false],
+      )
+      const other = new Store(db)
+      other.run('DELETE FROM sessions')
+      await send('GET /a/1')
+      assert.deepEqual(
+        [
+          hasEnum(oapi),
+          JSON.parse(other.all('SELECT summary FROM summaries')[0].summary).request.count,
+        ],
+        [false, 1],
+      )
+      other.close()
+    })
+  })
+
+  it('warns if drift() has seen nothing', async () => {
+    const [warning] = await warningsOf(() => openapi({}, { traffic: true }).drift())
+    assert.match(warning.message, /before the routes/)
+  })
+
   it('makes no file when a command only reads the app', async () => {
     const project = makeProject({ 'app.js': APP.replace('process.exit()', '') })
     assert.equal((await project.cli('spec', 'app.js')).code, 0)

@@ -119,7 +119,7 @@ describe('the learning proxy', () => {
     await withProxy(gone, async (url) => {
       const { status, text } = await call(url)
       assert.equal(status, 502)
-      assert.match(JSON.parse(text).detail, /Cannot reach http:.*ECONNREFUSED/)
+      assert.match(JSON.parse(text).detail, /from http:.*ECONNREFUSED/)
       const [error] = await once(new WebSocket(url.replace('http', 'ws')), 'error')
       assert.match(error.message, /502/)
     })
@@ -139,6 +139,25 @@ describe('the learning proxy', () => {
       assert.equal((await call(`${url}/fine`)).status, 200)
     })
     assert.equal(operations, 1)
+  })
+
+  it('passes trailers, and survives answers that Node will not write', async () => {
+    const chunked = (line) =>
+      `HTTP/1.1 ${line}\r\ntrailer: x-sum\r\ntransfer-encoding: chunked\r\nconnection: close\r\n\r\n`
+    const lines = { '/': '200 OK', '/low': '099 Low', '/odd': '200 O\x7fK' }
+    const listener = (req) =>
+      req.socket.end(
+        chunked(lines[req.url]) + (req.method === 'HEAD' ? '' : '1\r\na\r\n0\r\nx-sum: 7\r\n\r\n'),
+      )
+    await through(listener, async (url) => {
+      assert.equal((await open(url, { method: 'HEAD' })).statusCode, 200)
+      for (const path of ['/low', '/odd']) await (await open(url + path)).toArray()
+      const response = await open(url)
+      assert.deepEqual(
+        [String(await response.toArray()), { ...response.trailers }],
+        ['a', { 'x-sum': '7' }],
+      )
+    })
   })
 
   it('names a mistake in its set-up', async () => {

@@ -53,7 +53,11 @@ export function addDecisions(mcp: Command): void {
         const name = withStore(db, { mustExist: true }, (store) =>
           decisions().setHint(store, `${method} ${path}`, category, hint),
         )
-        tell(remove ? `Removed the hint for ${name}.` : `search now gives the hint for ${name}.`)
+        tell(
+          remove
+            ? `Removed the hint for ${name}.`
+            : `search now gives this hint for ${name}, in the place of any before it of that category.`,
+        )
       },
     )
 

@@ -9,7 +9,7 @@ import { onInterrupt } from '../signals'
 
 interface Flags
   extends StartOptions, Pick<McpApiOptions, 'db' | 'upstream' | 'mode' | 'hotReload'> {
-  safeMode?: CallMode
+  writes?: CallMode
   headerEnv?: string[]
   config?: string
 }
@@ -17,7 +17,7 @@ interface Flags
 export function addServe(mcp: Command): void {
   example(mcp.command('serve'), 'openapi.yaml --header-env Authorization=API_AUTH')
     .description('serve a document to agents, over stdio or HTTP')
-    .argument('<file>', 'the OpenAPI document')
+    .argument('[file]', 'the OpenAPI document, which only a proxy can do without')
     .addOption(
       new Option('--transport <transport>', 'by default stdio, or http with --port').choices([
         'stdio',
@@ -34,7 +34,7 @@ export function addServe(mcp: Command): void {
       ]),
     )
     .addOption(
-      new Option('--safe-mode <mode>', 'what to do with writes (default: simulate)').choices([
+      new Option('--writes <mode>', 'what to do with writes (default: simulate)').choices([
         'simulate',
         'live',
       ]),
@@ -51,24 +51,26 @@ export function addServe(mcp: Command): void {
     .action(serve)
 }
 
-async function serve(file: string, flags: Flags): Promise<void> {
+async function serve(file: string | undefined, flags: Flags): Promise<void> {
   const { McpApi } = require('../../mcp/mcp-api') as typeof import('../../mcp/mcp-api')
-  const { db, upstream, mode, hotReload, safeMode, transport, host } = flags
+  const { db, upstream, mode, hotReload, writes, transport, host } = flags
   const config: McpApiOptions = flags.config ? await loadConfig(flags.config) : {}
   const given = {
     db,
     upstream,
     mode,
     hotReload: hotReload && undefined,
-    safeMode: safeMode && { ...config.safeMode, mutativeEndpoints: safeMode },
+    safeMode: writes && { ...config.safeMode, mutativeEndpoints: writes },
   }
   const headers = Object.fromEntries((flags.headerEnv ?? []).map(toHeader))
   const api = new McpApi({ ...config, ...mapValues(given, (value) => value) })
   api.auth(() => ({ headers }))
-  await api.loadSpec(file)
+  if (file !== undefined) await api.loadSpec(file)
+  else if ((mode ?? config.mode) !== 'proxy')
+    throw new RoutebookError('ROUTEBOOK_BAD_USAGE', 'Name the document to serve.')
   const { url } = await api.start({ transport, host, port: flags.port })
   const release = onInterrupt(() => void api.stop().finally(release))
-  tell(`Serving ${file} ${url ? `at ${url}` : 'over stdio'}.`)
+  tell(`Serving ${file ?? 'the upstream'} ${url ? `at ${url}` : 'over stdio'}.`)
   if (url && !/\/\/(?:127\.|localhost|\[::1\])/.test(url))
     tell(
       'warning: Anyone who reaches that address can call the API. Put authentication in front of it.',

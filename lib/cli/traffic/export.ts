@@ -1,9 +1,11 @@
+import { resolve } from 'node:path'
 import { Option, type Command } from 'commander'
+import { RoutebookError } from '../../errors'
 import { writeAtomically } from '../../files'
 import { toText } from '../../schema/serialise'
 import { readSnapshot, readSummaries } from '../../traffic/stored'
 import { openapiVersion, share, whole } from '../flags'
-import { print, tell } from '../output'
+import { count, print, tell } from '../output'
 import { labelOf, sessionCommand, withSession, type SessionFlags } from './session-flags'
 
 interface Flags extends SessionFlags {
@@ -42,12 +44,19 @@ export function addExport(traffic: Command): void {
       const { toDocument, toList } =
         require('../../traffic/to-document') as typeof import('../../traffic/to-document')
       const { output, snapshot } = flags
+      if (output && resolve(output) === resolve(flags.db))
+        throw new RoutebookError(
+          'ROUTEBOOK_BAD_USAGE',
+          `${output} is the database. Write to another file.`,
+        )
       const data = withSession(id, flags, (session, store) => {
         const summaries = snapshot
           ? readSnapshot(store, session.id, snapshot)
           : readSummaries(store, session.id)
         if (summaries.size === 0)
           tell(`The session ${labelOf(session)} has seen no successful request.`)
+        const left = toList(summaries).length - toList(summaries, flags.minConfidence).length
+        if (left > 0) tell(`--min-confidence leaves out ${count(left, 'operation')}.`)
         return flags.format === 'json'
           ? toList(summaries, flags.minConfidence)
           : toDocument(summaries, {

@@ -15,6 +15,7 @@ export function addImport(traffic: Command): void {
       (text) => (URL.canParse(text) ? new URL(text).origin : text),
     )
     .option('--from <session>', 'of a database, the session to take (default: the newest)')
+    .option('--spec <file>', 'take paths from a document, and guess only the rest')
     .addOption(consumer())
     .addOption(noEnums())
     .addOption(database())

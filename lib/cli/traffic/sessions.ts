@@ -68,7 +68,8 @@ function list({ db, json }: ListFlags, none: string, wanted: (session: Session) 
     return {
       id,
       name,
-      status,
+      kind: session.kind,
+      status: session.kind === 'proxy' ? status : null,
       consumer,
       samples,
       dropped,

@@ -15,6 +15,7 @@ export function addStart(traffic: Command): void {
     .option('--name <name>', 'a name for the session')
     .option('--max-samples <count>', 'stop after so many samples', whole)
     .option('--auto-aggregate', 'take a snapshot every --max-samples (default: 200), and go on')
+    .option('--spec <file>', 'take paths from a document, and guess only the rest')
     .addOption(consumer())
     .addOption(noEnums())
     .addOption(database())

@@ -1,8 +1,7 @@
 import type { CallMode } from '../../../types/mcp'
 import { RoutebookError } from '../../errors'
-import { listOperations } from '../../schema/operations'
 import type { Store } from '../../store/store'
-import { keyOf, nameOf } from '../api'
+import { Api, looseKeyOf, nameOf } from '../api'
 import { Problem } from '../problem'
 import { isMutative } from '../safe-mode'
 import { promote, readPromotions, readServed, readSignals, removeHint, resolve } from './records'
@@ -11,21 +10,24 @@ const MAX_HINT = 1000
 
 /** Gives an operation's name as a served document spells it. */
 function findServed(store: Store, given: string): string | undefined {
-  const names = readServed(store).flatMap(({ document }) => listOperations(document).map(nameOf))
-  return names.find((name) => keyOf(name) === keyOf(given))
+  const operation = readServed(store)
+    .map(({ document }) => new Api(document).named(given))
+    .find(Boolean)
+  return operation && nameOf(operation)
 }
 
 /** Promotes or demotes an operation, and gives its name. */
 export function setMode(store: Store, given: string, mode: CallMode): string {
-  const name =
-    findServed(store, given) ?? (readPromotions(store).has(keyOf(given)) ? given : undefined)
+  const [decided] =
+    readPromotions(store).find(([each]) => looseKeyOf(each) === looseKeyOf(given)) ?? []
+  const name = findServed(store, given) ?? decided
   if (!name)
     throw new Problem(
       'BMCP022',
       `The server of ${store.file} has no operation ${given}.`,
       'Give its method, and its path as the document has it, such as /users/{id}.',
     )
-  if (!isMutative(name.slice(0, name.indexOf(' '))))
+  if (mode === 'live' && !decided && !isMutative(name.slice(0, name.indexOf(' '))))
     throw new Problem(
       'BMCP022',
       `${name} changes nothing, so safe mode does not hold it back.`,
@@ -44,12 +46,13 @@ export function setHint(
 ): string {
   const name =
     findServed(store, given) ??
-    readSignals(store).find(({ operation }) => keyOf(operation) === keyOf(given))?.operation
+    readSignals(store).find(({ operation }) => looseKeyOf(operation) === looseKeyOf(given))
+      ?.operation
   const refuse = (message: string): never => {
     throw new RoutebookError('ROUTEBOOK_BAD_USAGE', message)
   }
   if (hint === undefined)
-    return removeHint(store, given, category)
+    return removeHint(store, name ?? given, category)
       ? (name ?? given)
       : refuse(`${given} has no such hint.`)
   if (hint.length > MAX_HINT) refuse(`A hint has at most ${MAX_HINT} characters.`)

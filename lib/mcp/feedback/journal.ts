@@ -4,7 +4,7 @@ import { messageOf, warn } from '../../errors'
 import { diffDocuments } from '../../schema/diff'
 import { BackgroundStore } from '../../store/background'
 import { driver } from '../../store/driver'
-import { DEFAULT_DB, type Store } from '../../store/store'
+import { DEFAULT_DB, isBusy, type Store } from '../../store/store'
 import type { Api } from '../api'
 import type { Versions } from '../versions'
 import {
@@ -83,14 +83,14 @@ export class Journal {
       return false
     }
     database.flush()
-    return true
+    return !database.failure || isBusy(database.failure)
   }
 
   /** Gives undefined if there may be some that cannot be read. */
-  promotions(): Map<string, CallMode> | undefined {
+  promotions(): [name: string, mode: CallMode][] | undefined {
     return (
       this.database?.use(readPromotions, FIRST_WAIT) ??
-      (this.file && existsSync(this.file) ? undefined : new Map())
+      (this.file && existsSync(this.file) ? undefined : [])
     )
   }
 

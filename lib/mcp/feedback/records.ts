@@ -52,21 +52,15 @@ export function readSignals(store: Store, operation?: string): StoredSignal[] {
 }
 
 export function readHints(store: Store, operation?: string): Hint[] {
-  return operation === undefined
-    ? store.all('SELECT * FROM hints')
-    : store.all('SELECT * FROM hints WHERE operation = ? ORDER BY at', keyOf(operation))
+  const all = store.all<Hint>('SELECT * FROM hints ORDER BY at')
+  return all.filter((hint) => operation === undefined || keyOf(hint.operation) === keyOf(operation))
 }
 
 /** Stores a hint, and forgets the signals that it answers. They start again from nothing if they come back. */
 export function resolve(store: Store, operation: string, category: string, hint: string): void {
   store.write(() => {
-    store.run(
-      'INSERT OR REPLACE INTO hints VALUES (?, ?, ?, ?)',
-      keyOf(operation),
-      category,
-      hint,
-      Date.now(),
-    )
+    removeHint(store, operation, category)
+    store.run('INSERT INTO hints VALUES (?, ?, ?, ?)', operation, category, hint, Date.now())
     store.run(
       "DELETE FROM signals WHERE operation = ? AND ? IN (category, '')",
       operation,
@@ -76,30 +70,21 @@ export function resolve(store: Store, operation: string, category: string, hint:
 }
 
 export function removeHint(store: Store, operation: string, category: string): boolean {
-  return (
-    store.run(
-      'DELETE FROM hints WHERE operation = ? AND category = ?',
-      keyOf(operation),
-      category,
-    ) > 0
-  )
+  const found = readHints(store, operation).filter((hint) => hint.category === category)
+  for (const hint of found)
+    store.run('DELETE FROM hints WHERE operation = ? AND category = ?', hint.operation, category)
+  return found.length > 0
 }
 
-export function readPromotions(store: Store): Map<string, CallMode> {
-  return new Map(
-    store
-      .all<{ operation: string; mode: CallMode }>('SELECT * FROM promotions')
-      .map(({ operation, mode }) => [operation, mode]),
-  )
+/** The latest comes last. */
+export function readPromotions(store: Store): [name: string, mode: CallMode][] {
+  return store
+    .all<{ operation: string; mode: CallMode }>('SELECT * FROM promotions ORDER BY at')
+    .map(({ operation, mode }) => [operation, mode])
 }
 
 export function promote(store: Store, operation: string, mode: CallMode): void {
-  store.run(
-    'INSERT OR REPLACE INTO promotions VALUES (?, ?, ?)',
-    keyOf(operation),
-    mode,
-    Date.now(),
-  )
+  store.run('INSERT OR REPLACE INTO promotions VALUES (?, ?, ?)', operation, mode, Date.now())
 }
 
 /** A document that a server has served. The current one has the version ''. */

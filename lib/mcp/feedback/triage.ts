@@ -46,7 +46,7 @@ export function triage(store: Store): Finding[] {
   const document = readServed(store).find(({ version }) => version === '')?.document
   const api = document && new Api(document)
   const answered = new Set(
-    readHints(store).map(({ operation, category }) => `${operation} ${category}`),
+    readHints(store).map(({ operation, category }) => `${keyOf(operation)} ${category}`),
   )
   const standing = (
     api?.operations.flatMap((operation) => signalsOfOperation(api, operation)) ?? []

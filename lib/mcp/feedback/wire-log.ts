@@ -1,16 +1,15 @@
-import { asObject, type JsonObject } from '../../schema/json'
+import type { JsonObject } from '../../schema/json'
 import { parseOrNothing } from '../../schema/parse'
-import { redact, redactText } from '../../store/redact'
-import { isSecretName } from '../../store/sensitive'
+import { redact } from '../../store/redact'
 import type { Store } from '../../store/store'
-import { nameOf } from '../api'
-import type { CallArguments, Result, Trace } from '../execute'
+import { nameOf, type Api } from '../api'
+import type { CallArguments, Trace } from '../execute'
 import { Problem } from '../problem'
+import type { Result } from '../result'
+import type { Secrets } from './secrets'
 import { UNDOCUMENTED } from './signal'
 
 const MAX_LOGGED = 8192
-/** A shorter value would be found in text that is no secret. */
-const MIN_SECRET = 6
 
 /** One call, without its credentials. `request` and `response` are JSON. */
 export interface LogEntry {
@@ -30,6 +29,8 @@ export function toLogEntry(
   trace: Trace,
   outcome: Result | Problem,
   at: number,
+  secrets: Secrets,
+  declared: Api | undefined,
 ): LogEntry {
   const { route } = trace
   const headers = trace.headers ?? given.headers ?? {}
@@ -37,7 +38,14 @@ export function toLogEntry(
     trace.query === undefined
       ? (given.queryParams ?? {})
       : Object.fromEntries(new URLSearchParams(trace.query))
-  const known = secretsOf(trace, { ...headers, ...query, ...route?.found?.params })
+  const known = secrets.within(
+    route?.api ?? declared,
+    given.endpoint,
+    headers,
+    given.headers ?? {},
+    query,
+    given.queryParams ?? {},
+  )
   // Cutting comes second, so that no half of a secret is left unrecognised.
   const write = (parts: JsonObject): string =>
     JSON.stringify(
@@ -60,7 +68,7 @@ export function toLogEntry(
     duration: Date.now() - at,
     request: write({
       method: given.method,
-      path: route?.path ?? redactText(given.endpoint),
+      path: route?.path ?? given.endpoint,
       query,
       headers,
       body,
@@ -71,22 +79,6 @@ export function toLogEntry(
         : { headers: outcome.headers, body: outcome.body },
     ),
   }
-}
-
-/** Gives the values that are known to be credentials, so that they are found under any name. */
-function secretsOf({ route, secrets }: Trace, sent: JsonObject): string[] {
-  const schemes = Object.values(asObject(asObject(route?.api?.document.components).securitySchemes))
-  const declared = schemes.map((scheme) => String(asObject(scheme).name).toLowerCase())
-  const named = Object.entries(sent).filter(
-    ([name]) => isSecretName(name) || declared.includes(name.toLowerCase()),
-  )
-  const values = [...secrets, ...named.map(([, value]) => String(value))]
-  const forms = values.flatMap((value) => [
-    value,
-    encodeURIComponent(Buffer.from(value).toString()),
-    ...value.split(/;\s*/).map((part) => part.replace(/^[\w-]+[ =](?=[^=])/, '')),
-  ])
-  return forms.filter((value) => value.length >= MIN_SECRET).sort((a, b) => b.length - a.length)
 }
 
 function cut(value: unknown): unknown {

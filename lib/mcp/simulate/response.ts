@@ -4,7 +4,7 @@ import { asObject, getOwn, isObject, type JsonObject } from '../../schema/json'
 import { mainContent } from '../../schema/operations'
 import { dereference } from '../../schema/pointer'
 import { nameOf, type Api, type Found } from '../api'
-import type { Result } from '../execute'
+import type { Result } from '../result'
 import { Problem } from '../problem'
 import { ValueMaker } from './value'
 

@@ -21,7 +21,8 @@ export function addSchemas(program: Command): void {
   program
     .command('schemas')
     .description('write the definitions of a document as `as const` modules of JSON Schema')
-    .option('-i, --input <file>', 'the document')
+    .argument('[file]', 'the document')
+    .option('-i, --input <file>', 'the same')
     .option(
       '--collections <paths...>',
       'objects whose every entry is written, such as components.schemas',
@@ -53,19 +54,24 @@ export function addSchemas(program: Command): void {
       'after',
       '\nExample:\n  routebook schemas --input openapi.yaml --collections components.schemas',
     )
-    .action(async ({ input, output, collections, single, config, ...rest }: Flags) => {
-      const base = config ? await loadConfig(config) : {}
-      const fromConfig = (path: unknown): unknown =>
-        typeof path === 'string' ? resolve(dirname(config ?? '.'), path) : path
-      const options = without({
-        ...base,
-        ...rest,
-        openApiDocument: input ?? fromConfig(base.openApiDocument),
-        outputPath: output ?? fromConfig(base.outputPath),
-        targets: (collections ?? single) ? { collections, single } : base.targets,
-      })
-      const { openapiToTsJsonSchema } =
-        require('../codegen/schema-modules') as typeof import('../codegen/schema-modules')
-      await openapiToTsJsonSchema(options as unknown as SchemaModuleOptions)
-    })
+    .action(
+      async (
+        file: string | undefined,
+        { input = file, output, collections, single, config, ...rest }: Flags,
+      ) => {
+        const base = config ? await loadConfig(config) : {}
+        const fromConfig = (path: unknown): unknown =>
+          typeof path === 'string' ? resolve(dirname(config ?? '.'), path) : path
+        const options = without({
+          ...base,
+          ...rest,
+          openApiDocument: input ?? fromConfig(base.openApiDocument),
+          outputPath: output ?? fromConfig(base.outputPath),
+          targets: (collections ?? single) ? { collections, single } : base.targets,
+        })
+        const { openapiToTsJsonSchema } =
+          require('../codegen/schema-modules') as typeof import('../codegen/schema-modules')
+        await openapiToTsJsonSchema(options as unknown as SchemaModuleOptions)
+      },
+    )
 }

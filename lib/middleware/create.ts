@@ -8,6 +8,7 @@ import { registry } from '../routes/registry'
 import { scopeOf } from '../routes/scope'
 import { isObject, type JsonObject } from '../schema/json'
 import { peek } from '../peek'
+import { asOperation, refuseRequest, refuseStrayFields } from './check-operation'
 import { componentMethods } from './components'
 import type { Guard } from './guard'
 import {
@@ -80,13 +81,14 @@ export function createOpenApi(flavour: Flavour, args: unknown[]): object {
     },
 
     validPath(operation?: unknown, routeOptions: unknown = {}): Middleware {
-      const own = checkRouteOptions(routeOptions, flavour)
       const annotation = {
         type: 'annotation',
         operation: asOperation(operation, 'validPath()'),
         origin: catalog,
         enforced: true,
       } as const
+      if (!flavour.isCompat) refuseStrayFields(annotation.operation)
+      const own = checkRouteOptions(routeOptions, flavour)
       const validPath: Middleware = (req, res, next) => {
         guard().handle(req, res, next)
       }
@@ -96,7 +98,8 @@ export function createOpenApi(flavour: Flavour, args: unknown[]): object {
       return mark(validPath, annotation)
     },
 
-    hide(): Middleware {
+    hide(given?: unknown): Middleware {
+      refuseRequest(given, 'hide()')
       const hide: Middleware = (_req, _res, next) => {
         next()
       }
@@ -189,16 +192,4 @@ function readArguments(args: unknown[]): [prefix: string, base: unknown, options
     )
   }
   return [prefix, base ?? {}, options ?? {}]
-}
-
-function asOperation(operation: unknown = {}, taker: string): JsonObject {
-  if (isObject(operation) && !('~standard' in operation) && !('socket' in operation))
-    return operation
-  throw new RoutebookError(
-    'ROUTEBOOK_BAD_ARGUMENT',
-    isObject(operation) && 'socket' in operation
-      ? `${taker} was used as middleware without being called. Write oapi.${taker}.`
-      : `${taker} got ${isObject(operation) ? 'a schema' : describeValue(operation)}. Pass an OpenAPI ` +
-          "operation, such as { requestBody: { content: { 'application/json': { schema } } } }.",
-  )
 }

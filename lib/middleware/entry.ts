@@ -1,5 +1,6 @@
 import type { Document, ErrorMiddleware, OpenApiFactory } from '../../types/openapi'
 import { instrument, listEndpoints } from '../routes'
+import { refuseRequest } from './check-operation'
 import { createOpenApi, DEFAULT_PREFIX } from './create'
 import { minimumDocument, type Flavour } from './instance'
 
@@ -24,8 +25,10 @@ export function makeEntry(flavour: Flavour): Entry {
     default: openapi,
     listEndpoints,
     instrument,
-    problemDetails: () =>
-      (require('./problem-details') as typeof import('./problem-details')).problemDetails,
+    problemDetails(given?: unknown) {
+      refuseRequest(given, 'problemDetails()')
+      return (require('./problem-details') as typeof import('./problem-details')).problemDetails
+    },
     minimumViableDocument: minimumDocument(flavour) as Document,
     defaultRoutePrefix: DEFAULT_PREFIX,
   }) as Entry

@@ -63,6 +63,10 @@ export class TypesSource implements OperationSource {
     }
   }
 
+  get isLoading(): boolean {
+    return !!this.loading
+  }
+
   get usesCompiler(): boolean {
     return !this.stored
   }

@@ -19,7 +19,7 @@ const PERSONAL_TEXT =
 /** Tokens that are known by their form. */
 export const TOKENS = new RegExp(
   [
-    /\beyJ[\w-]{4,}\.[\w-]{4,}\.[\w-]*/,
+    /(?<![\w-])eyJ[\w-]{4,}\.[\w-]{4,}\.[\w-]*/,
     /\bBearer\s+[\w.~+/=-]{6,}/,
     /\bBasic\s+(?=[a-zA-Z+/]*[\d=]|[a-zA-Z]+[A-Z])[A-Za-z\d+/]{8,}=*/,
     /\b(?:sk|pk|rk)[-_][\w-]{8,}/,

@@ -10,6 +10,7 @@ import type { Value } from './handlers/value'
 import { walkHandlers } from './handlers/walk'
 import type { RouteTypes } from './manifest'
 import { optionOf, readMarkers, textsOf, withMarkers } from './markers'
+import { whyMissing } from './missing'
 import { isOwn, markerOf } from './program'
 import type { Site, SiteCall } from './site'
 
@@ -40,7 +41,10 @@ export function readRoute(site: Site, tools: Tools): { types: RouteTypes; wantsL
     ...(Object.keys(responses).length > 0 && { responses }),
   }
   const before = tools.converter.unresolved
-  const request = toRequest(findings, site, packaged, tools, true)
+  const [request, holdsMissing] = tools.converter.graph.watch(() =>
+    toRequest(findings, site, packaged, tools, true),
+  )
+  const hasMissing = holdsMissing || Object.values(findings.inputs).some((input) => input.isMissing)
   const isOpen =
     tools.converter.unresolved > before ||
     Object.values(findings.inputs).some((input) => input.isUnresolved)
@@ -48,12 +52,13 @@ export function readRoute(site: Site, tools: Tools): { types: RouteTypes; wantsL
     { ...request, ...declaredResponses(findings, tools) },
     { ...marked, responses: {} },
   )
+  const problem = hasMissing
+    ? `its request is declared with a type that cannot be found; ${whyMissing(tools.evaluator.sources)}`
+    : isOpen && 'its request is declared with a type parameter that could not be resolved'
   return {
     types: {
       operation: withMarkers(operation, marked),
-      ...(isOpen
-        ? { problem: 'its request is declared with a type parameter that could not be resolved' }
-        : Object.keys(declared).length > 0 && { declared }),
+      ...(problem ? { problem } : Object.keys(declared).length > 0 && { declared }),
     },
     wantsLive: findings.isCutShort,
   }
@@ -107,7 +112,8 @@ function problemOf({ calls }: Site, isPlaced: boolean, { evaluator }: Tools): st
   if (calls.length === 0)
     return 'it was registered before routebook was loaded; load routebook/register first'
   if (!file || !calls.at(-1)?.isDirect) return 'a package registered it'
-  if (!/\.[cm]?tsx?$/.test(file)) return 'it is registered in JavaScript that has no source map'
+  if (!/\.[cm]?tsx?$/.test(file))
+    return 'it is registered in JavaScript that has no source map; build with sourceMap, or use a manifest'
   if (!sourceFileOf(file, evaluator.sources)) return 'its source file is not there'
   return isPlaced
     ? 'its handler could not be found in the sources'

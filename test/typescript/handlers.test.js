@@ -49,7 +49,7 @@ for (const [way, read] of Object.entries(ways)) {
 
     it('gives a valid document and a summary', async () => {
       await assertValid(document)
-      assert.match(stderr, /^\d+ operations: \d+ with typed responses/m)
+      assert.match(stderr, /^\d+ routes: \d+ with typed responses/m)
       assert.match(stderr, /app.ts:\d+ {2}GET \/no-answer: no typed response/)
     })
   })

@@ -133,6 +133,36 @@ describe('types in a running app', function () {
     )
   })
 
+  it('that cannot be found are named, and never pass for a check', async () => {
+    const project = typedProject({
+      'app.ts': `import express, { type Request } from 'express'
+        import type { Role } from './generated'
+        interface User { roles: Role[] }
+        export const app = express()
+        app.post('/first', (req: Request<object, object, User>, res) => { res.json({}) })
+        app.post('/again', (req: Request<object, object, { user: User }>, res) => { res.json({}) })
+        app.post('/whole', (req: Request<object, object, Role>, res) => { res.json({}) })
+        app.post('/fine', (req: Request<object, Role, { any: any }>, res) => { res.end() })`,
+    })
+    const read = async () =>
+      Object.values(
+        JSON.parse((await project.cli('types', 'app.ts', '-o', 'm.json')) && project.read('m.json'))
+          .routes,
+      )
+    const problems = (await read()).map(({ problem, declared }) =>
+      declared ? 'enforced' : problem.split('; ')[1],
+    )
+    assert.deepEqual(problems.sort(), [
+      'enforced',
+      ...Array(3).fill('no types were found for ./generated'),
+    ])
+    fs.rmSync(path.join(project.folder, 'node_modules/@types/express'))
+    assert.match(
+      (await specOf(project, 'app.ts')).stderr,
+      /POST \/fine: .*npm install -D @types\/express/,
+    )
+  })
+
   it('name an export that is missing or not alone', async () => {
     const app = (name) => `import express from 'express'; import openapi from 'routebook'
       const oapi = openapi({}, { types: true }); oapi.schema('Mine', oapi.schemaOf('${name}')); export const app = express().use(oapi)`

@@ -126,13 +126,13 @@ function summarise(instance: Instance): string[] {
     ].filter(Boolean)
     const place = sourceOf(route.call)
     const where = place ? `${relative('.', place.file)}:${place.line}  ` : ''
-    return lacks.length > 0
+    return lacks.length > 0 || (problem && read)
       ? `  ${where}${route.method} ${pathOf(route.step)}: ${problem ?? lacks.join(', ')}`
       : []
   })
   const bodies = `${totals.typedBodies} of ${totals.bodies} that may take a body have a typed one`
   return [
-    `${count(routes.length, 'operation')}: ${totals.typedResponses} with typed responses; ${bodies}.`,
+    `${count(routes.length, 'route')}: ${totals.typedResponses} with typed responses; ${bodies}.`,
     ...gaps,
   ]
 }

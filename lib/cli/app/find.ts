@@ -2,6 +2,7 @@ import type { Server } from 'node:net'
 import { relative } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { messageOf, RoutebookError } from '../../errors'
+import { instanceOf } from '../../middleware/instance'
 import { isApp, isRouter, type App, type Router } from '../../routes/internals'
 import { registry, routerOf } from '../../routes/registry'
 import { routeTable } from '../../routes/walk'
@@ -47,6 +48,9 @@ export async function findApp(entry: string, patience: number | undefined): Prom
         done()
       }
       const timer = setInterval(() => {
+        // An entry that awaits ready() is waiting for routebook.
+        if (servers.length === 0 && [...made].some((each) => instanceOf(each)?.types?.isLoading))
+          changedAt = Date.now()
         const quiet = servers.length > 0 ? QUIET_MS.listening : (patience ?? QUIET_MS.otherwise)
         if (
           Date.now() - changedAt < quiet ||

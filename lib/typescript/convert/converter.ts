@@ -1,6 +1,7 @@
 import { ts } from 'ts-morph'
 import { asArray, asObject, type JsonObject } from '../../schema/json'
 import { docOf } from '../doc-comment'
+import { TypeGraph } from '../missing'
 import { fileOf, membersOf, placeOf, typeOfProperty, type Sources } from '../program'
 import { convertArray } from './arrays'
 import { Components, type Component } from './components'
@@ -21,6 +22,7 @@ const LEFT_OUT = ts.TypeFlags.VoidLike | ts.TypeFlags.Never | ts.TypeFlags.ESSym
 /** Converts TypeScript types to JSON Schema 2020-12 of what `JSON.stringify` makes of their values. */
 export class Converter {
   readonly components = new Components()
+  readonly graph = new TypeGraph()
   readonly warnings = new Set<string>()
   /** Counts the type parameters that were met and whose arguments are not known. */
   unresolved = 0
@@ -79,6 +81,7 @@ export class Converter {
   private convert(type: ts.Type): JsonObject | undefined {
     const { checker } = this.sources
     if (type.flags & LEFT_OUT) return undefined
+    this.graph.add(this.path.at(-1), type)
     const primitive = convertPrimitive(type, checker)
     if (primitive) return primitive
     if (isOpen(type) || type.flags & ts.TypeFlags.Instantiable) return this.convertParameter(type)

@@ -32,6 +32,8 @@ export interface Input {
   declared?: Typed
   /** Whether it is declared as a type parameter whose argument is not known. */
   isUnresolved?: boolean
+  /** Whether its declared type is one that the compiler cannot find. */
+  isMissing?: boolean
   /** From a cast, an annotation or a parameter. */
   inferred: Typed[]
   /** The input and output types of a schema that parses it. */

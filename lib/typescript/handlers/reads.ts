@@ -2,6 +2,7 @@ import { ts } from 'ts-morph'
 import type { JsonObject } from '../../schema/json'
 import type { Typed } from '../convert/context'
 import { isOpen } from '../convert/utilities'
+import { isMissing } from '../missing'
 import { membersOf, typeOfProperty } from '../program'
 import { isFallback, type Evaluator } from './evaluator'
 import type { FieldUse, Findings } from './findings'
@@ -62,6 +63,7 @@ export function noteDeclared(
   for (const part of role === 'req' ? (['params', 'query', 'body'] as const) : []) {
     const own = typeOfProperty(type, part, checker)
     findings.inputs[part].isUnresolved = !!own?.isTypeParameter() && !scope.substitutions.has(own)
+    findings.inputs[part].isMissing ||= isMissing(own) || (!!parameter.type && isMissing(type))
     findings.inputs[part].declared = telling(own) ?? findings.inputs[part].declared
   }
 }

@@ -342,7 +342,7 @@ describe('failures', () => {
     [{ requestBody: json(ref('Holder')) }, '#/components/schemas/Bad/minimum'],
     [{ requestBody: json(ref('Date')) }, '#/components/schemas/Date'],
     [{ requestBody: json({ minimun: 1 }) }, at, { strict: true }],
-    [{ requestBody: { schema: int } }, '/requestBody'],
+    [{ requestBody: { required: true } }, '/requestBody'],
     [{ parameters: [{ $ref: '#/components/parameters/Gone' }] }, '/parameters/0/$ref'],
     [{ parameters: [{ name: 'a', in: 'body' }] }, '/parameters/0/in'],
     [{ parameters: [query('a', int, { style: 'matrix' })] }, '/parameters/0/style'],

@@ -38,10 +38,27 @@ export function decodeText(bytes: Uint8Array): string {
       fatal: true,
     }).decode(bytes)
   } catch {
-    // Without `stream`, some releases of Node read this as Latin-1.
-    text = new TextDecoder('windows-1252').decode(bytes, { stream: true })
+    text =
+      isLittle || isBig
+        ? new TextDecoder(isLittle ? 'utf-16le' : 'utf-16be').decode(bytes)
+        : decodeMixed(bytes)
   }
   return text.replace(/\r\n?/g, '\n')
+}
+
+/** Reads as UTF-8 what is, and the rest as Windows-1252, since one pasted byte can spoil a file. */
+function decodeMixed(bytes: Uint8Array): string {
+  const SEQUENCE =
+    /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g
+  const older = new TextDecoder('windows-1252')
+  return Buffer.from(bytes)
+    .toString('latin1')
+    .replace(SEQUENCE, (run) => {
+      const own = Buffer.from(run, 'latin1')
+      // Without `stream`, some releases of Node read this as Latin-1.
+      return run.length > 1 ? own.toString() : older.decode(own, { stream: true })
+    })
+    .replace(/^\ufeff/, '')
 }
 
 /** Writes a file whole or not at all, making its folder if need be. */

@@ -17,9 +17,18 @@ export function parseData(text: string, source: string): unknown {
   } catch (error) {
     const offset = error instanceof TextFault ? error.offset : undefined
     const line = offset === undefined ? '' : `:${text.slice(0, offset).split('\n').length}`
-    const cause = messageOf(error).replace(/\.$/, '')
+    const cause = pastingFaultIn(text) ?? messageOf(error).replace(/\.$/, '')
     throw new RoutebookError('ROUTEBOOK_BAD_DOCUMENT', `Cannot parse ${source}${line}: ${cause}.`)
   }
+}
+
+/** Names what copying from a page or a chat leaves behind, of which a parser reports only the symptom. */
+function pastingFaultIn(text: string): string | undefined {
+  if (/^\s*```/.test(text)) return 'it starts with a Markdown fence (```). Remove the fences'
+  const spaced = /^[ \w"'-]*:?\u00a0/m.exec(text)
+  return spaced
+    ? `line ${text.slice(0, spaced.index).split('\n').length} has a no-break space. Type a plain one`
+    : undefined
 }
 
 function parseBraced(text: string): unknown {

@@ -150,6 +150,17 @@ describe('schema modules', () => {
     )
   })
 
+  it('read a list of generated files of version 1', async () => {
+    const files = { 'old.ts': 'AdCdGcITmkauv7V3', 'edited.ts': 'AdCdGcITmkauv7V3' }
+    const { run, listing } = setUp({
+      'out/.routebook-files.json': { version: 1, files },
+      'out/old.ts': 'old\n',
+      'out/edited.ts': 'mine\n',
+    })
+    await run()
+    assert.deepEqual(['old.ts' in listing(), 'edited.ts' in listing()], [false, true])
+  })
+
   it('are written by the CLI, from flags over a configuration', async () => {
     const { project } = setUp({
       'conf/c.mjs':

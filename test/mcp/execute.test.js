@@ -292,6 +292,28 @@ describe('execute', () => {
     })
   })
 
+  it('fills in server variables and parameters inside a segment, and names a header that only the owner can give', () => {
+    const inPath = (name) => ({ name, in: 'path', required: true, schema: { type: 'integer' } })
+    const paths = {
+      '/{a}-{b}.json': { get: { parameters: [inPath('a'), inPath('b')] } },
+      '/ip': { get: { parameters: [{ name: 'X-Client-IP', in: 'header', required: true }] } },
+    }
+    const document = (url) => ({
+      ...shop(url),
+      paths,
+      servers: [{ url: `${url}/{stage}`, variables: { stage: { default: 'beta' } } }],
+    })
+    return withApi({ document }, async ({ call, lines }) => {
+      await call('GET /1-2.json')
+      assert.match((await call('GET /1-x.json')).fix, /endpoint.b must be integer/)
+      assert.match(
+        (await call('GET /ip', { headers: { 'x-client-ip': '1' } })).fix,
+        /owner must supply it/,
+      )
+      assert.deepEqual(lines(), ['GET /beta/1-2.json'])
+    })
+  })
+
   const faults = {
     BMCP004: withPaths(
       { '/a': { get: { security: [{ tls: [] }] } } },

@@ -198,6 +198,10 @@ describe('pinned versions', () => {
         [code, migrateTo, lines()],
         ['BMCP014', 'd4f9a21', ['GET /v1/old', 'GET /v1/old']],
       )
+      assert.match(
+        (await project.cli('mcp', 'versions')).stdout,
+        /b348c38aa +sunset +d4f9a21 +Use \/orders/,
+      )
       const { versions } = await search({ query: '', includeVersions: true })
       assert.deepEqual(
         versions.map(({ state }) => state),

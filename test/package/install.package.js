@@ -55,6 +55,28 @@ describe('the package', () => {
       for (const file of ['app.cjs', 'app.mjs'])
         assert.equal(run(app, process.execPath, file), '/a/:id 400,200,200 true 1\n')
       assert.match(run(app, 'npx', '--no', 'routebook', 'routes', 'plain.cjs'), /GET +\/b/)
+
+      // No optional peer is installed.
+      write('mcp.cjs', "require('routebook/mcp').mcp(require('routebook')())")
+      assert.throws(
+        () => run(app, process.execPath, 'mcp.cjs'),
+        /npm install @modelcontextprotocol\/sdk/,
+      )
+      write(
+        'old.yaml',
+        "swagger: '2.0'\npaths: { /c: { get: { responses: { 204: { description: Done } } } } }",
+      )
+      assert.match(run(app, 'npx', '--no', 'routebook', 'import', 'old.yaml'), /GET/)
+      if (process.getBuiltinModule('node:sqlite')) return
+      write('typed.ts', '')
+      assert.throws(
+        () => run(app, 'npx', '--no', 'routebook', 'spec', 'typed.ts'),
+        /npm install --save-dev tsx/,
+      )
+      assert.throws(
+        () => run(app, 'npx', '--no', 'routebook', 'traffic', 'export'),
+        /npm install libsql/,
+      )
     })
   }
 })

@@ -33,6 +33,13 @@ describe('the diff', () => {
       'response',
     ],
     ['a wider type', int, { type: 'number' }, 'response', 'request'],
+    [
+      'a member of a tuple',
+      { type: 'array', prefixItems: [int] },
+      { type: 'array', prefixItems: [{ type: 'number' }] },
+      'response',
+      'request',
+    ],
     ['another type', int, text, 'request response', 'request response'],
     [
       'null',

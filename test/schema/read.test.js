@@ -34,12 +34,40 @@ const bomb = Array.from(
 ).join('\n')
 
 describe('the reader', () => {
+  it("follows a discriminator's mapping into another file, and names a reference that is not there", () => {
+    const pet = {
+      oneOf: [{ $ref: 'cat.json' }],
+      discriminator: { propertyName: 'kind', mapping: { c: 'cat.json' } },
+    }
+    const { schemas } = read(
+      { ...clean, components: { schemas: { Pet: pet } } },
+      { 'cat.json': { type: 'object' } },
+    ).components
+    assert.equal(schemas.Pet.discriminator.mapping.c, schemas.Pet.oneOf[0].$ref)
+    assert.throws(
+      () => read({ ...clean, paths: { '/a': { $ref: 'b.json#/none' } } }, { 'b.json': {} }),
+      /b.json#\/none, which is not there/,
+    )
+    assert.throws(
+      () =>
+        read(
+          { ...clean, paths: { '/a': { $ref: 'b.json' } } },
+          { 'b.json': { $ref: 'c.json' }, 'c.json': { $ref: 'b.json' } },
+        ),
+      /circle/,
+    )
+  })
+
   for (const [name, content] of Object.entries({
     'YAML as people type it': YAML,
     'a byte-order mark and CRLF': `\ufeff${JSON_TEXT.replaceAll('\n', '\r\n')}`,
     'UTF-16': Buffer.from(`\ufeff${YAML}`, 'utf16le'),
     'UTF-16, big end first, with no mark': Buffer.from(YAML, 'utf16le').swap16(),
     'Windows-1252': Buffer.from(YAML.replace('–', '\x96'), 'latin1'),
+    'UTF-8 with one stray byte': Buffer.concat([
+      Buffer.from('# \xe9\n', 'latin1'),
+      Buffer.from(YAML),
+    ]),
     'document markers': `---\n${YAML}...\n---\n`,
     'JSON with comments, a last comma and bare versions': `// made by hand\n${JSON_TEXT.replace('"1.0"', '1.0, /* "a": */').replace('"3.1.0"', '3.1')}`,
   })) {
@@ -47,6 +75,8 @@ describe('the reader', () => {
   }
 
   for (const [name, content, message] of [
+    ['a Markdown fence', '```yaml\n' + YAML + '```', /Markdown fence/],
+    ['a no-break space', YAML.replace('info: ', 'info:\u00a0'), /line 2 has a no-break space/],
     [
       'a repeated key in YAML',
       YAML.replace('410', '"404"'),

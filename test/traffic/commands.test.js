@@ -63,6 +63,7 @@ describe('routebook traffic', () => {
       (await project.cli('traffic', 'aggregate')).stderr,
       /Snapshot 3 has 1 operation from 7 samples/,
     )
+    assert.match((await project.cli('traffic', 'snapshots')).stdout, /^SNAPSHOT.*\n1 +\S+Z +3 +1\n/)
     assert.match((await project.cli('traffic', 'status')).stderr, /No proxy is running/)
 
     await project.cli(

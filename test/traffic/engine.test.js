@@ -138,6 +138,27 @@ describe('learning', () => {
       assert.ok(JSON.stringify(schemaOf([deep])).length < 3000)
     })
 
+    it('are cut alike in any order when they outgrow their limit', () => {
+      const wide = (from, inner) =>
+        Object.fromEntries(
+          times(60, (n) => [
+            `f${'abcdefghijklmno'[(from + n) % 15]}${'aeioulrs'[Math.floor((from + n) / 15)]}`,
+            inner,
+          ]),
+        )
+      const bodies = [
+        wide(0, wide(0, { a: 1 })),
+        wide(60, wide(60, { a: 1 })),
+        wide(0, wide(60, 1)),
+      ]
+      const text = (some) => JSON.stringify(documentOf(some.map((body) => answer(body))))
+      assert.ok(text(bodies) === text(bodies.toReversed()))
+      assert.deepEqual(
+        [text(bodies.slice(0, 1)).includes('"a"'), text(bodies).includes('"a"')],
+        [true, false],
+      )
+    })
+
     it('become components where they repeat', async () => {
       const user = { id: 1, active: true }
       const document = documentOf([answer([user], '/users'), answer(user, '/users/1')])

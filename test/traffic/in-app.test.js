@@ -61,6 +61,36 @@ for (const name of ['express-4', 'express']) {
       })
     }
 
+    it('learns each spelling of an optional part, forms, large bodies and early refusals', async () => {
+      const { app, oapi } = build(true, [express.json(), express.urlencoded({ extended: true })])
+      app.use((req, res, next) => (req.query.deny ? res.status(401).json({ why: 1 }) : next()))
+      app.post(name === 'express' ? '/a{/:id}' : '/a/:id?', (req, res) =>
+        res.json(req.params.id ? { one: 1 } : [1]),
+      )
+      await withServer(app, async (send) => {
+        await send('POST /a', {
+          body: 'n=1&zip=90210&on=true',
+          type: 'application/x-www-form-urlencoded',
+        })
+        await send('POST /a/7', { body: { text: 'x'.repeat(5000) } })
+        await send('POST /a?deny=1')
+      })
+      const [all, one] = [oapi.document.paths['/a'].post, oapi.document.paths['/a/{id}'].post]
+      assert.deepEqual(
+        [
+          bodyOf(all.responses[200]).type,
+          bodyOf(one.responses[200]).type,
+          bodyOf(one.requestBody).required,
+        ],
+        ['array', 'object', ['text']],
+      )
+      assert.deepEqual(
+        all.requestBody.content['application/x-www-form-urlencoded'].schema.properties,
+        { n: int32, on: { type: 'boolean' }, zip: { type: 'string' } },
+      )
+      assert.deepEqual(bodyOf(all.responses[401]).required, ['why'])
+    })
+
     it('fills only what is open, and never drives validation', async () => {
       const { app, oapi } = build(true, [express.json()])
       const declared = { description: 'Mine', ...json({ type: 'object' }) }

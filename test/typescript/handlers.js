@@ -250,6 +250,33 @@ const cases = {
     "app.post(PATH, multer().single('photo'), (req: Request<{}, {}, NewPet>, res: Response) => { res.end() })",
     'body multipart/form-data {name:string,photo?:binary}; 200',
   ],
+  'a method that a subclass overrides': [
+    `class Base { send(res: Response) { res.sendStatus(201) } keep(res: Response) { res.sendStatus(202) } }
+    class Other extends Base { send(res: Response) { res.sendStatus(203) } }
+    const any = [new Base(), new Other()].find(() => maybe) ?? new Base()
+    app.get(PATH, (req, res) => { if (maybe) any.send(res); else any.keep(res) })`,
+    '202; default',
+  ],
+  'a plain object as an error': [
+    'app.get(PATH, (req, res, next) => { if (maybe) next({ status: 409 }); else res.sendStatus(204) })',
+    '204; 409',
+  ],
+  'a media type among headers': [
+    "app.get(PATH, (req, res) => { res.writeHead(201, { 'Content-Type': 'text/csv' }).end('a') })",
+    '201 text/csv string',
+  ],
+  'res.format()': [
+    "app.get(PATH, (req, res) => { res.format({ json() { res.json(pet) }, text() { res.status(202).send('a') } }) })",
+    '200 Pet; 202 text/plain string',
+  ],
+  'a handler run by call()': [
+    'app.get(PATH, (req, res) => { controllers.show.call(null, req, res) })',
+    '200 Pet',
+  ],
+  'Zod on the whole request': [
+    post('z.object({ body: z.object({ a: z.string() }) }).parse({ body: req.body })'),
+    'body {a:string}; 204',
+  ],
   'a comment on the call': ['/** Count the pets. */\napp.get(PATH, wrap(imported))', '202 Pet[]'],
 }
 

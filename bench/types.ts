@@ -52,7 +52,7 @@ export async function typeTools(): Promise<Figure[]> {
   const autogen =
     "require('swagger-autogen-ast').generateOpenApi({ entryFile: 'app.ts', outputFile: 'theirs.json', tsconfigPath: 'tsconfig.json' })"
   const generator =
-    "require('ts-json-schema-generator').createGenerator({ path: 'items*.ts', tsconfig: 'tsconfig.json', skipTypeCheck: true }).createSchema(Array.from({ length: 100 }, (_, n) => 'Item' + n))"
+    "const generator = require('ts-json-schema-generator').createGenerator({ path: 'items*.ts', tsconfig: 'tsconfig.json', skipTypeCheck: true }); for (let n = 0; n < 100; n++) generator.createSchema('Item' + n)"
   const [ours, theirs, schemas] = await inTurns(
     3,
     [SPEC, ['-e', autogen], ['-e', generator]],

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto'
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { gzipSync } from 'node:zlib'
 import { lazy } from '../lazy'
+import { peek } from '../peek'
 
 export const JSON_TYPE = 'application/json; charset=utf-8'
 
@@ -26,24 +27,28 @@ export function toResource(content: string | Buffer, type: string): Resource {
 
 /** Answers with a resource, or with 304 if the client has it. */
 export function send(req: IncomingMessage, res: ServerResponse, resource: Resource): void {
-  const { 'if-none-match': known, 'accept-encoding': accepted } = req.headers
+  const { 'if-none-match': known, 'accept-encoding': accepted } = peek(req, 'headers')
   const takesGzip = /\bgzip\b(?!\s*;\s*q=0(?:\.0*)?\s*(?:,|$))/.test(String(accepted))
   const gzipped = takesGzip ? resource.gzipped : undefined
   const etag = `"${resource.hash}${gzipped ? '-gzip' : ''}"`
-  res.setHeader('ETag', etag)
-  if (resource.gzipped)
-    res.setHeader('Vary', [res.getHeader('Vary') ?? [], 'Accept-Encoding'].flat().join(', '))
-  if (!res.hasHeader('Cache-Control')) res.setHeader('Cache-Control', 'no-cache')
+  const setHeader = peek(res, 'setHeader').bind(res)
+  const getHeader = peek(res, 'getHeader').bind(res)
+  setHeader('ETag', etag)
+  if (resource.gzipped) {
+    const before = getHeader('Vary')
+    setHeader('Vary', before ? `${String(before)}, Accept-Encoding` : 'Accept-Encoding')
+  }
+  if (!getHeader('Cache-Control')) setHeader('Cache-Control', 'no-cache')
   if (known === '*' || known?.includes(resource.hash)) {
     res.statusCode = 304
     res.end()
     return
   }
   const body = gzipped?.() ?? resource.body
-  if (gzipped) res.setHeader('Content-Encoding', 'gzip')
-  res.setHeader('Content-Type', resource.type)
-  res.setHeader('Content-Length', body.length)
-  res.setHeader('X-Content-Type-Options', 'nosniff')
-  if (req.method === 'HEAD') res.end()
+  if (gzipped) setHeader('Content-Encoding', 'gzip')
+  setHeader('Content-Type', resource.type)
+  setHeader('Content-Length', body.length)
+  setHeader('X-Content-Type-Options', 'nosniff')
+  if (peek(req, 'method') === 'HEAD') res.end()
   else res.end(body)
 }

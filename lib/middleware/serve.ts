@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { unescape } from 'node:querystring'
 import createError from 'http-errors'
+import { peek } from '../peek'
 import { pathnameOf } from '../routes/journey'
 import { labelOwnRoute } from '../routes/label'
 import { scopeOfRequest } from '../routes/scope'
@@ -22,7 +23,7 @@ export function serve(
 ): void {
   const { prefix, options } = instance
   const folder = prefix.replace(/\/$/, '')
-  const rest = pathnameOf(req.url ?? '')
+  const rest = pathnameOf(peek(req, 'url') ?? '')
     .slice(folder.length)
     .replace(/\/$/, '')
   const [pattern, form] = formAt(rest, prefix.slice(folder.length)) ?? []

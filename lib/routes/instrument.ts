@@ -6,7 +6,7 @@ import { isRouter, type App, type Router } from './internals'
 import { defineLabels } from './label'
 import { recordApps, recordHandlers, recordLayers } from './record'
 import { registry, routerOf } from './registry'
-import { trackLayers, trackRouters } from './track'
+import { trackApps, trackLayers, trackRouters } from './track'
 
 const listing = lazy(() => require('./list-routes') as typeof import('./list-routes'))
 
@@ -33,7 +33,10 @@ export function instrument(expressOrRouter: object): void {
     )
   }
   extendRouters((makeRouter as () => Router)())
-  if (module.application && isNew(module.application)) recordApps(module.application, adopt)
+  if (module.application && isNew(module.application)) {
+    recordApps(module.application, adopt)
+    trackApps(module.application)
+  }
 }
 
 /** Extends the copy of Express or `router` that a router or an app comes from. */

@@ -1,3 +1,4 @@
+import { peek } from '../peek'
 import { adopt } from './instrument'
 import { isApp, type Request, type Router } from './internals'
 import { journeyOf } from './journey'
@@ -26,8 +27,9 @@ export function rootOf(router: Router): Router {
 
 /** Gives the scope of a request in flight, which also sees through a wrapping function. */
 export function scopeOfRequest(req: Request & { app?: unknown }): Router | undefined {
-  if (isApp(req.app)) {
-    const router = routerOf(req.app)
+  const app = peek(req, 'app')
+  if (isApp(app)) {
+    const router = routerOf(app)
     if (router && !journeyOf(req)) adopt(router)
     return router
   }

@@ -1,3 +1,4 @@
+import { IncomingMessage } from 'node:http'
 import { peek } from '../peek'
 import { hook } from './hook'
 import { handlesMethod, isErrorHandler, type Layer, type Router, type Request } from './internals'
@@ -27,6 +28,24 @@ export function trackRouters(prototype: object): void {
           close(journey, visit, args[0])
           return (done as Done)(...args)
         })
+      },
+  )
+}
+
+/** Begins the journey before Express swaps the request's prototype, after which a new field costs far more. */
+export function trackApps(application: object): void {
+  hook<object>(
+    application,
+    'handle',
+    (original) =>
+      function handle(
+        this: object,
+        req: Request & { [JOURNEY]?: Journey },
+        res: unknown,
+        done: unknown,
+      ): unknown {
+        if (req instanceof IncomingMessage) req[JOURNEY] ??= newJourney()
+        return original.call(this, req, res, done)
       },
   )
 }
@@ -64,10 +83,8 @@ export function gateRequest(req: Request, gate: Journey['gate']): void {
   begin(req).gate = gate
 }
 
-function begin(req: Request): Journey {
-  // HTTP/2 requests and test doubles do not inherit the labels.
-  if (!Reflect.has(req, 'originalRoute')) defineLabels(req)
-  const journey: Journey = {
+function newJourney(): Journey {
+  return {
     newest: undefined,
     at: undefined,
     caller: undefined,
@@ -77,6 +94,12 @@ function begin(req: Request): Journey {
     ownRoute: undefined,
     gate: undefined,
   }
+}
+
+function begin(req: Request): Journey {
+  // HTTP/2 requests and test doubles do not inherit the labels.
+  if (!Reflect.has(req, 'originalRoute')) defineLabels(req)
+  const journey = newJourney()
   // A WeakMap in its place costs the garbage collector about twice what this costs.
   Reflect.set(req, JOURNEY, journey)
   return journey

@@ -93,7 +93,9 @@ export async function soak(): Promise<Figure[]> {
         while (tally.sent < quarter * QUARTER) {
           const n = tally.sent++
           const each = (n % 53 === 0 ? BY_AGENT[n % 2] : PLAIN[n % PLAIN.length]) as Case
-          const isRight = await check(each, n, port, agent).catch(() => void tally.cut++)
+          const isRight = await check(each, n, port, agent).catch(() => {
+            tally.cut++
+          })
           if (isRight === false) tally.wrong++
           if (isRight && BY_AGENT.includes(each)) tally.byAgent++
         }

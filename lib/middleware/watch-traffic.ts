@@ -33,8 +33,6 @@ export function watchTraffic(instance: Instance, source: TrafficSource): Watch {
   const { ledger, queue } = source
   const targets = new WeakMap<Step, Map<string, Target[]>>()
 
-  const watched = new WeakSet<ServerResponse>()
-
   const targetOf = (req: Request, method: string, step: Step | undefined): Target | undefined => {
     if (!step?.known) return undefined
     let byMethod = targets.get(step)
@@ -83,8 +81,9 @@ export function watchTraffic(instance: Instance, source: TrafficSource): Watch {
 
   return (req, res) => {
     // An instance may be mounted more than once on a request's way.
-    if (watched.has(res)) return
-    watched.add(res)
+    const journey = journeyOf(req)
+    if (!journey || journey.watchers?.includes(source)) return
+    journey.watchers = [...(journey.watchers ?? []), source]
     const method = peek(req, 'method') ?? ''
     const isDrawn = Math.random() < sampleRate
     let bodyOf: (() => unknown) | undefined
@@ -96,8 +95,7 @@ export function watchTraffic(instance: Instance, source: TrafficSource): Watch {
 
     tapResponse(res, () => {
       const status = peek(res, 'statusCode')
-      const journey = journeyOf(req)
-      if (!journey || journey.ownRoute || !isTelling(method, status)) return undefined
+      if (journey.ownRoute || !isTelling(method, status)) return undefined
       // A refusal by early middleware counts under the route that it guards.
       const target = targetOf(
         req,

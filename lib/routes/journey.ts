@@ -35,6 +35,8 @@ export interface Journey {
   failed: boolean
   /** The pattern of what routebook itself answered with, below the layer that holds the request. */
   ownRoute: string | undefined
+  /** Those that have begun to watch the request. A WeakSet of requests would cost more. */
+  watchers: object[] | undefined
   /** On a request that routebook itself has made: is asked before each layer runs, and may end the request. */
   gate: ((step: Step) => boolean) | undefined
 }

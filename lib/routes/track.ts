@@ -92,6 +92,7 @@ function newJourney(): Journey {
     route: undefined,
     failed: false,
     ownRoute: undefined,
+    watchers: undefined,
     gate: undefined,
   }
 }

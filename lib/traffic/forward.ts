@@ -13,6 +13,7 @@ export type Onlooker = (req: IncomingMessage) => ((response: IncomingMessage) =>
 
 /** Node hands every `Upgrade` over. One to h2c, which Java's client always offers, is a plain request. */
 class Request extends IncomingMessage {
+  onResponse: ReturnType<Onlooker>
   declare private isOffered: boolean | null
   get upgrade(): boolean {
     return (
@@ -62,7 +63,6 @@ export async function forward(
     changeOrigin: true,
     preserveHeaderKeyCase: true,
   })
-  const watching = new WeakMap<object, ReturnType<Onlooker>>()
   const sockets = new Set<Socket>()
   const problemOf = (error: unknown): string => {
     const { errors } = error as { errors?: unknown[] }
@@ -71,8 +71,9 @@ export async function forward(
 
   proxy.on('proxyRes', (response, req, res) => {
     keepSendable(req, response)
-    response.once('end', () => res.addTrailers(response.trailers))
-    watching.get(req)?.(response)
+    if (response.headers['transfer-encoding'])
+      response.once('end', () => res.addTrailers(response.trailers))
+    if (req instanceof Request) req.onResponse?.(response)
     // A stream's first event may be long in coming, and its client waits for the headers.
     if (response.headers['content-length'] === undefined)
       setImmediate(() => res.headersSent || res.flushHeaders())
@@ -86,7 +87,7 @@ export async function forward(
       // Node throws if trailers are announced for a body that cannot have them.
       if (!req.headers['transfer-encoding']) delete req.headers.trailer
       res.sendDate = false
-      watching.set(req, onlooker(req))
+      req.onResponse = onlooker(req)
       proxy.web(req, res).catch((error: unknown) => refuse(res, 502, problemOf(error)))
     },
   )

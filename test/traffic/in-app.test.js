@@ -130,6 +130,18 @@ for (const name of ['express-4', 'express']) {
       }
     })
 
+    it('counts a request once where the instance is mounted twice', async () => {
+      const { app, oapi } = build()
+      app.use(oapi).get('/a/:state', (req, res) => res.json(req.params.state))
+      await withServer(app, async (send) => {
+        for (let n = 0; n < 6; n++) await send(`GET /a/${n % 2 ? 'on' : 'off'}`)
+      })
+      // Twelve samples would make an enum.
+      assert.deepEqual(bodyOf(oapi.document.paths['/a/{state}'].get.responses[200]), {
+        type: 'string',
+      })
+    })
+
     it('lets a stream pass as it is written, and learns nothing of hidden or unknown routes', async () => {
       const { app, oapi } = build()
       let finish

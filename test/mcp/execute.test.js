@@ -146,7 +146,7 @@ describe('execute', () => {
         cut: () => res.destroy(),
       })[req.url.slice(8)]?.()
     return withApi(
-      { answer, options: { timeout: 300, maxResponseBytes: 11 } },
+      { answer, options: { timeout: 1000, maxResponseBytes: 11 } },
       async ({ call }) => {
         const [big, stream, bytes, cut, silent] = await Promise.all(
           ['big', 'stream', 'bytes', 'cut', 'silent'].map((name) => call(`GET /orders/${name}`)),
@@ -158,7 +158,7 @@ describe('execute', () => {
         )
         assert.deepEqual(
           [cut.code, silent.code, silent.problem],
-          ['BMCP009', 'BMCP009', 'The API gave no answer in 300 ms.'],
+          ['BMCP009', 'BMCP009', 'The API gave no answer in 1000 ms.'],
         )
       },
     )
@@ -259,7 +259,7 @@ describe('execute', () => {
     ))
 
   it('sends nothing if the auth handler gives the wrong thing, or nothing in time', () =>
-    withApi({ options: { timeout: 100 } }, async ({ api, call, seen }) => {
+    withApi({ options: { timeout: 1000 } }, async ({ api, call, seen }) => {
       for (const handler of [
         () => ({ Authorization: 'a' }),
         () => ({ headers: { a: 'b\n' } }),

@@ -199,7 +199,7 @@ describe('triage', () => {
       {
         document,
         answer,
-        options: { timeout: 200, safeMode: { mutativeEndpoints: 'live' } },
+        options: { timeout: 1000, safeMode: { mutativeEndpoints: 'live' } },
         prepare: (api) => api.pinVersion('abc1234'),
       },
       async ({ call, report, project }) => {

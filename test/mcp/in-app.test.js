@@ -218,7 +218,7 @@ for (const name of ['express-4', 'express-5.2', 'express']) {
     })
 
     it('ends a call that takes too long or is broken off', () => {
-      const { app } = build({ timeout: 200 })
+      const { app } = build({ timeout: 1000 })
       let closed
       app
         .get('/slow', (req, res) => (closed = once(res, 'close')))

@@ -20,6 +20,8 @@ const PERSONAL_TEXT =
 export const TOKENS = new RegExp(
   [
     /(?<![\w-])eyJ[\w-]{4,}\.[\w-]{4,}\.[\w-]*/,
+    // After a dash too. It stops at the next such start, or a run of them would take quadratic time.
+    /(?<=-)eyJ(?:(?!-eyJ)[\w-]){4,}\.[\w-]{4,}\.[\w-]*/,
     /\bBearer\s+[\w.~+/=-]{6,}/,
     /\bBasic\s+(?=[a-zA-Z+/]*[\d=]|[a-zA-Z]+[A-Z])[A-Za-z\d+/]{8,}=*/,
     /\b(?:sk|pk|rk)[-_][\w-]{8,}/,

@@ -137,6 +137,7 @@ describe('the redactor', () => {
     '{"tokens":["a","]"],"kept":{"credentials":{"a":"b':
       '{"tokens":[REDACTED],"kept":{"credentials":[REDACTED]',
     "{'password': 'a b', 'kept': 1}": "{'password': [REDACTED], 'kept': 1}",
+    'id-eyJabcd.efgh.ijkl': 'id-[REDACTED]',
     'postgres://me:pw@host/db': 'postgres://[REDACTED]@host/db',
     'a basic understanding of the task-force': 'a basic understanding of the task-force',
   }

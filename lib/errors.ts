@@ -27,6 +27,8 @@ export function warn(code: Code, message: string): void {
 
 /** Gives the message of anything thrown. */
 export function messageOf(error: unknown): string {
+  // Node has no message for a connection that failed at each of a host's addresses.
+  if (error instanceof AggregateError && !error.message) return messageOf(error.errors[0])
   return error instanceof Error ? error.message : String(error)
 }
 

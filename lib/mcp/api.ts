@@ -1,5 +1,6 @@
 import type { SchemaOptions } from '../../types/validation'
 import { messageOf } from '../errors'
+import { groupBy } from '../group'
 import { lazy } from '../lazy'
 import { modernise } from '../schema/convert-document'
 import type { JsonObject } from '../schema/json'
@@ -38,24 +39,18 @@ export class Api {
   readonly operations: OpenOperation[]
   readonly responseCompiler: () => Compiler
   private readonly requestCompiler: () => Compiler
-  private readonly byPath = new Map<string, OpenOperation[]>()
+  private readonly byPath: Map<string, OpenOperation[]>
   private readonly matcher: PathMatcher
   private readonly requests = new Map<OpenOperation, RequestCheck>()
   private readonly responses = new Map<OpenOperation, ResponseCheck>()
-  private readonly byLooseKey = lazy(() => {
-    const groups = new Map<string, OpenOperation[]>()
-    for (const each of this.operations) {
-      const key = looseKeyOf(nameOf(each))
-      groups.set(key, [...(groups.get(key) ?? []), each])
-    }
-    return groups
-  })
+  private readonly byLooseKey = lazy(() =>
+    groupBy(this.operations, (each) => looseKeyOf(nameOf(each))),
+  )
 
   constructor(given: JsonObject, options: SchemaOptions = {}) {
     this.document = modernise(given)
     this.operations = listOperations(this.document)
-    for (const each of this.operations)
-      this.byPath.set(each.path, [...(this.byPath.get(each.path) ?? []), each])
+    this.byPath = groupBy(this.operations, ({ path }) => path)
     this.matcher = new PathMatcher(this.byPath.keys())
     this.requestCompiler = lazy(
       () => new Compiler(this.document, 'request', { ...options, allErrors: true }),

@@ -1,8 +1,9 @@
 import type { CommonMcpOptions } from '../../types/mcp'
 import { messageOf, warn } from '../errors'
 import type { JsonObject } from '../schema/json'
+import type { OpenOperation } from '../schema/operations'
 import { redactText } from '../store/redact'
-import { nameOf } from './api'
+import { nameOf, type Api } from './api'
 import type { Backend } from './backend'
 import { execute, type CallArguments, type Trace } from './execute'
 import { signalsOfCall } from './feedback/from-calls'
@@ -88,22 +89,24 @@ export class Gateway {
       query,
       limit,
       (operation) => {
-        const { hints, observed } = this.journal.notesOn(nameOf(operation))
-        const inDocument = includeDiagnostics
-          ? signalsOfOperation(shown, operation).map(({ category, source, message }) => ({
-              category,
-              source,
-              message,
-            }))
-          : []
+        const hints = this.journal.hintsOn(nameOf(operation))
         return {
           mode: safeMode.ofOperation(operation),
           ...(hints.length > 0 && { hints }),
-          ...(includeDiagnostics && { diagnostics: [...observed, ...inDocument] }),
+          ...(includeDiagnostics && { diagnostics: this.diagnosticsOf(shown, operation) }),
         }
       },
       { versions },
     )
+  }
+
+  private diagnosticsOf(api: Api, operation: OpenOperation): object[] {
+    const inDocument = signalsOfOperation(api, operation).map(({ category, source, message }) => ({
+      category,
+      source,
+      message,
+    }))
+    return [...this.journal.countsOn(nameOf(operation)), ...inDocument]
   }
 
   private async execute(given: CallArguments, backend: Backend): Promise<object> {

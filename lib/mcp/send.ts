@@ -66,10 +66,9 @@ function inflated(response: IncomingMessage, method: string | undefined): Readab
 }
 
 function failure(error: unknown, timeout: number | undefined): Problem {
-  const { errors } = error as { errors?: unknown[] }
   const problem = timeout
     ? `The API gave no answer in ${timeout} ms.`
-    : `The request failed: ${messageOf(errors?.[0] ?? error)}.`
+    : `The request failed: ${messageOf(error)}.`
   return new Problem(
     'BMCP009',
     problem,

@@ -1,10 +1,10 @@
 import { isObject, mapValues, type JsonObject } from '../schema/json'
 import { FLAG, problemWith, TEXT, WHOLE, type Rule, type Rules } from '../settings'
+import { isTooDeep, MAX_DEPTH } from '../validation/limits'
 import { CATEGORIES } from './feedback/signal'
 import { invalidCall } from './problem'
 
 const MAX_MESSAGE = 2000
-const MAX_NESTING = 64
 
 type Argument = [rule: Rule, schema: JsonObject]
 
@@ -94,8 +94,8 @@ export function checkArguments(name: string, given: JsonObject): JsonObject {
       `There is no tool ${JSON.stringify(name)}.`,
       `Use ${Object.keys(TOOLS).join(', ')}.`,
     )
-  if (nestsDeeper(given, MAX_NESTING))
-    throw invalidCall(`The arguments nest deeper than ${MAX_NESTING} levels.`, 'Send less.')
+  if (isTooDeep(given))
+    throw invalidCall(`The arguments nest deeper than ${MAX_DEPTH} levels.`, 'Send less.')
   const rules: Rules = Object.fromEntries(
     Object.entries(tool.arguments).map(([key, [rule]]) => [key, rule]),
   )
@@ -111,9 +111,4 @@ export function checkArguments(name: string, given: JsonObject): JsonObject {
       )
   }
   return present
-}
-
-function nestsDeeper(value: unknown, room: number): boolean {
-  if (typeof value !== 'object' || value === null) return false
-  return room === 0 || Object.values(value).some((each) => nestsDeeper(each, room - 1))
 }

@@ -1,3 +1,4 @@
+import { groupBy } from '../group'
 import { forecast } from './forecast'
 import type { Request, Router } from './internals'
 import { journeyOf } from './journey'
@@ -29,11 +30,7 @@ const indexes = new WeakMap<RouteTable, Map<Step, RouteEntry[]>>()
 function entriesAt(root: Router, chain: Step[]): RouteEntry[] {
   const table = routeTable(root)
   let index = indexes.get(table)
-  if (!index) {
-    indexes.set(table, (index = new Map<Step, RouteEntry[]>()))
-    for (const route of table.routes)
-      index.set(route.step, [...(index.get(route.step) ?? []), route])
-  }
+  if (!index) indexes.set(table, (index = groupBy(table.routes, (route) => route.step)))
   const step = chain.reduce<Step | undefined>(
     (parent, { record, member }) => stepInto(parent, record, member),
     undefined,

@@ -1,3 +1,5 @@
+import { namesIn, outlineOf } from './path-item'
+
 /** A path template that a path fits, with the values of its parameters. */
 export interface PathMatch {
   template: string
@@ -22,7 +24,7 @@ export class PathMatcher {
     for (const template of new Set(templates)) {
       let node = this.root
       for (const segment of split(template.replace(/[?#].*/, ''))) {
-        const outline = decode(segment.replace(/\{[^}]*\}/g, '{}')).toLowerCase()
+        const outline = decode(outlineOf(segment)).toLowerCase()
         const children = outline.includes('{}') ? node.open : node.fixed
         node = children.get(outline) ?? newNode()
         children.set(outline, node)
@@ -41,9 +43,8 @@ export class PathMatcher {
         const isSpelled = (template: string): number =>
           Number(template.endsWith('/') === path.endsWith('/'))
         for (const template of node.templates.toSorted((a, b) => isSpelled(b) - isSpelled(a))) {
-          const names = [...template.matchAll(/\{([^}]*)\}/g)]
           const params = Object.fromEntries(
-            names.map(([, name = ''], at) => [name, values[at] ?? '']),
+            namesIn(template).map((name, at) => [name, values[at] ?? '']),
           )
           found.push({ template, params })
         }

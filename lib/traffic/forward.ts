@@ -64,10 +64,8 @@ export async function forward(
     preserveHeaderKeyCase: true,
   })
   const sockets = new Set<Socket>()
-  const problemOf = (error: unknown): string => {
-    const { errors } = error as { errors?: unknown[] }
-    return `No answer could be had from ${target.origin}: ${messageOf(errors?.[0] ?? error)}`
-  }
+  const problemOf = (error: unknown): string =>
+    `No answer could be had from ${target.origin}: ${messageOf(error)}`
 
   proxy.on('proxyRes', (response, req, res) => {
     keepSendable(req, response)

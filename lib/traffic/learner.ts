@@ -1,4 +1,5 @@
 import type { Exchange } from '../../types/traffic'
+import { pathnameOf } from '../routes/journey'
 import type { KnownPaths } from './known-paths'
 import { isTelling, learn } from './learn'
 import { FIXED, isValue, MAX_SEGMENTS, PARAMETER, segmentsOf, splitSuffix } from './paths'
@@ -55,7 +56,7 @@ export class Learner {
   observe(exchange: Exchange): string | undefined {
     const { method, url, status } = exchange
     if (!isTelling(method, status)) return undefined
-    const found = this.known?.find(method, url.replace(/[?#].*/s, ''))
+    const found = this.known?.find(method, pathnameOf(url))
     const [path, params] = found
       ? [found.template, Object.values(found.params)]
       : this.templateOf(url)

@@ -1,5 +1,6 @@
 import { unescape } from 'node:querystring'
 import { isPlural } from 'pluralize'
+import { pathnameOf } from '../routes/journey'
 import { parameterAfter } from '../schema/names'
 import { outlineOf } from '../schema/path-item'
 import { isSecretName } from '../store/sensitive'
@@ -43,8 +44,7 @@ export function isValue(segment: string, parent: string): boolean {
 }
 
 export function segmentsOf(url: string): string[] {
-  const end = url.search(/[?#]/)
-  const path = end < 0 ? url : url.slice(0, end)
+  const path = pathnameOf(url)
   const segments = path
     .split('/')
     .filter((segment, index, all) => segment !== '' || (index > 0 && index === all.length - 1))

@@ -3,7 +3,17 @@ import { messageOf, RoutebookError } from '../../errors'
 import type { AgentCall } from '../../traffic/agent/call'
 import type { Investigation } from '../../traffic/agent/investigate'
 import type { AgentReport } from '../../traffic/agent/report'
-import { count, paint, percent, print, printable, showProgress, tell, toTable } from '../output'
+import {
+  count,
+  paint,
+  percent,
+  print,
+  printable,
+  showProgress,
+  tell,
+  toTable,
+  toJson,
+} from '../output'
 import { labelOf, sessionCommand, withSession, type SessionFlags } from './session-flags'
 
 interface Flags extends SessionFlags {
@@ -73,7 +83,7 @@ async function show(findings: object, text: string, flags: Flags): Promise<void>
       tell(`warning: There is no explanation: ${messageOf(error)}.`)
     }
   }
-  if (flags.json) print(JSON.stringify({ ...findings, explanation }, null, 2))
+  if (flags.json) print(toJson({ ...findings, explanation }))
   else if (explanation)
     print(`\n${paint('bold', "The model's explanation")}\n${printable(explanation)}`)
 }

@@ -7,7 +7,7 @@ import { basePathOf } from '../../schema/servers'
 import { readSnapshot, readSummaries } from '../../traffic/stored'
 import { printDiff, withDiffFlags, type DiffFlags } from '../diff'
 import { allowRemote, database, example, whole } from '../flags'
-import { count, print, printable } from '../output'
+import { count, print, printable, toJson } from '../output'
 import { sessionCommand, withSession, type SessionFlags } from './session-flags'
 
 const writing = lazy(
@@ -94,6 +94,6 @@ async function drift(
     ...uncalled.map((operation) => `${operation} was never called`),
     `${count(findings.length, 'contradiction')}, and ${count(uncalled.length, 'operation')} never called.`,
   ]
-  print(flags.json ? JSON.stringify(result, null, 2) : printable(lines.join('\n')))
+  print(flags.json ? toJson(result) : printable(lines.join('\n')))
   if (findings.length > 0) process.exitCode = 1
 }

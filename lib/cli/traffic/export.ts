@@ -55,10 +55,13 @@ export function addExport(traffic: Command): void {
           : readSummaries(store, session.id)
         if (summaries.size === 0)
           tell(`The session ${labelOf(session)} has seen no successful request.`)
-        const left = toList(summaries).length - toList(summaries, flags.minConfidence).length
+        const { minConfidence } = flags
+        const left = minConfidence
+          ? toList(summaries).filter(({ confidence }) => Number(confidence) < minConfidence).length
+          : 0
         if (left > 0) tell(`--min-confidence leaves out ${count(left, 'operation')}.`)
         return flags.format === 'json'
-          ? toList(summaries, flags.minConfidence)
+          ? toList(summaries, minConfidence)
           : toDocument(summaries, {
               ...flags,
               title: session.name ?? undefined,

@@ -1,4 +1,5 @@
 import type { Command } from 'commander'
+import { example } from '../flags'
 import { addAgentCommands } from './agent'
 import { addComparisons } from './compare'
 import { addExport } from './export'
@@ -8,10 +9,10 @@ import { addSnapshotCommands } from './snapshots'
 import { addStart } from './start'
 
 export function addTraffic(program: Command): void {
-  const traffic = program
-    .command('traffic')
-    .description("learn an API's document from its traffic")
-    .addHelpText('after', '\nExample:\n  routebook traffic start http://localhost:3000 --name shop')
+  const traffic = example(
+    program.command('traffic'),
+    'start http://localhost:3000 --name shop',
+  ).description("learn an API's document from its traffic")
   for (const add of [
     addStart,
     addSessionCommands,

@@ -13,7 +13,7 @@ import {
 } from '../../traffic/sessions'
 import { takeSnapshot } from '../../traffic/stored'
 import { database, example } from '../flags'
-import { print, tell, toTable, toTime } from '../output'
+import { print, tell, toTable, toTime, toJson } from '../output'
 import { labelOf, sessionCommand, withSession, type SessionFlags } from './session-flags'
 
 const STOP_WAIT = 20_000
@@ -78,7 +78,7 @@ function list({ db, json }: ListFlags, none: string, wanted: (session: Session) 
       url: status === 'active' ? url : null,
     }
   })
-  if (json) print(JSON.stringify(rows, null, 2))
+  if (json) print(toJson(rows))
   else if (rows[0]) {
     const heading = Object.keys(rows[0]).map((name) => name.toUpperCase())
     print(

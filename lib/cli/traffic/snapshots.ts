@@ -1,6 +1,6 @@
 import type { Command } from 'commander'
 import { listSnapshots, takeSnapshot } from '../../traffic/stored'
-import { count, print, tell, toTable, toTime } from '../output'
+import { count, print, tell, toTable, toTime, toJson } from '../output'
 import { labelOf, sessionCommand, withSession, type SessionFlags } from './session-flags'
 
 export function addSnapshotCommands(traffic: Command): void {
@@ -27,7 +27,7 @@ export function addSnapshotCommands(traffic: Command): void {
             operations,
           }),
         )
-        if (flags.json) print(JSON.stringify(rows, null, 2))
+        if (flags.json) print(toJson(rows))
         else if (rows.length === 0) tell(`The session ${labelOf(session)} has no snapshot.`)
         else
           print(

@@ -94,8 +94,13 @@ export class Journal {
     )
   }
 
-  /** Gives what an agent may be told of an operation: the owner's hints, and counts without their messages. */
-  notesOn(operation: string): { hints: string[]; observed: object[] } {
+  hintsOn(operation: string): string[] {
+    const hints = this.database?.use((store) => readHints(store, operation)) ?? []
+    return hints.map(({ hint }) => hint)
+  }
+
+  /** Gives what an agent may be told of an operation's signals: counts without their messages. */
+  countsOn(operation: string): object[] {
     const observed = new Map<string, { category: string; source: string; count: number }>()
     for (const { category, source, count } of this.database?.use((store) =>
       readSignals(store, operation),
@@ -105,8 +110,7 @@ export class Journal {
         source,
         count: count + (observed.get(category + source)?.count ?? 0),
       })
-    const hints = this.database?.use((store) => readHints(store, operation)) ?? []
-    return { hints: hints.map(({ hint }) => hint), observed: [...observed.values()] }
+    return [...observed.values()]
   }
 
   health(): { state: 'off' | 'ok' | 'failing'; waiting: number; dropped: number } {

@@ -1,5 +1,6 @@
+import { groupBy } from '../../group'
 import type { AgentCall } from './call'
-import { groupBy, judge, type Cause } from './judge'
+import { judge, type Cause } from './judge'
 import { ADVICE } from './report'
 
 const MAX_BETWEEN = 8

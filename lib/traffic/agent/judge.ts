@@ -1,3 +1,4 @@
+import { groupBy } from '../../group'
 import type { AgentCall } from './call'
 import { intentOf, isWrite, type Intent } from './intent'
 
@@ -30,16 +31,6 @@ export function judge(calls: AgentCall[]): Judged[] {
     markRepeats(conversation)
   }
   return judged
-}
-
-export function groupBy<T>(items: T[], keyOf: (item: T) => string): Map<string, T[]> {
-  const groups = new Map<string, T[]>()
-  for (const item of items) {
-    const group = groups.get(keyOf(item))
-    if (group) group.push(item)
-    else groups.set(keyOf(item), [item])
-  }
-  return groups
 }
 
 function markLoops(calls: Judged[]): void {

@@ -40,8 +40,9 @@ export class Recorder {
           : params
       const tool = asToolName(isTool ? asObject(params).name : method)
       const asked = { at, conversation, tool, input: tagOf(input ?? {}), asked: idsIn(input) }
-      own.set(tagOf([conversation, id]), asked)
-      this.wait(tagOf([conversation, id]), asked)
+      const key = tagOf([conversation, id])
+      own.set(key, asked)
+      this.wait(key, asked)
     }
 
     const settle = (key: string, result: unknown, failed: boolean, now: number): void => {

@@ -1,5 +1,6 @@
+import { groupBy } from '../../group'
 import type { AgentCall } from './call'
-import { groupBy, judge, type Cause, type Judged } from './judge'
+import { judge, type Cause, type Judged } from './judge'
 
 /** A write's answer is thin if it has less than this share of the fields that a read gives. */
 const THIN = 0.75

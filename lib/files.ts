@@ -86,3 +86,18 @@ export function findUp(folder: string, name: string): string | undefined {
   if (existsSync(file)) return file
   return dirname(folder) === folder ? undefined : findUp(dirname(folder), name)
 }
+
+/** Finds the tsconfig that a file is under, or for JavaScript the jsconfig if that is nearer. */
+export function findConfig(file: string): string | undefined {
+  const tsconfig = findUp(dirname(file), 'tsconfig.json')
+  if (/\.[cm]?tsx?$/.test(file)) return tsconfig
+  // A tsconfig outside a JavaScript package is some other package's.
+  const root = dirname(findUp(dirname(file), 'package.json') ?? file)
+  return [findUp(dirname(file), 'jsconfig.json'), tsconfig]
+    .filter((each) => each?.startsWith(root))
+    .sort((a = '', b = '') => b.length - a.length)[0]
+}
+
+export function isFile(path: string): boolean {
+  return existsSync(path) && statSync(path).isFile()
+}

@@ -8,23 +8,28 @@ export interface EntryFlags {
   wait?: number
   tsconfig?: string
   types?: boolean
+  envFile?: string[]
+  offline?: boolean
 }
 
 /** Gives a command the argument, the flags and the help of one that runs an app. */
 export function withEntry(command: Command, example: string): Command {
   return command
-    .argument('<entry>', 'the JavaScript or TypeScript file that builds the app')
+    .argument('[entry]', 'the file that builds the app (default: the one that package.json starts)')
     .option('--timeout <seconds>', 'how long the entry may take to build the app', positive, 30)
     .option(
       '--wait <seconds>',
-      'how long to wait for more routes if it has not listened (default: 2)',
+      'read the app as it stands after this long with no new route',
       positive,
     )
     .option('--tsconfig <file>', "the app's tsconfig.json (default: the nearest to the entry)")
+    .option('--env-file <file>', 'set variables from a file; may be repeated', repeated)
+    .option('--offline', 'let no connection leave the process, and have drivers seem to connect')
     .addHelpText(
       'after',
       "\nThe entry's code runs, in a child process: whatever it does at start-up, such as\n" +
-        'connecting to a database, it does here too. It binds no port, and its output goes to stderr.\n' +
+        'connecting to a database, it does here too, unless you pass --offline. It binds no port,\n' +
+        'and its output goes to stderr.\n' +
         `\nExample:\n  ${example}`,
     )
 }

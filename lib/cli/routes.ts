@@ -25,7 +25,7 @@ export function addRoutes(program: Command): void {
     )
     .option('--dest <path>', 'the function that Vercel routes lead to', '/index')
     .option('--check', 'exit 1 if a route is shadowed')
-    .action(async (entry: string, flags: Flags) => {
+    .action(async (entry: string | undefined, flags: Flags) => {
       const format = flags.tree ? 'tree' : flags.json ? 'json' : flags.format
       const { endpoints, shadows, patterns } = await runApp(entry, flags, 'routes', {
         withPatterns: format === 'vercel',

@@ -10,15 +10,18 @@ interface Flags extends EntryFlags, DeliveryFlags {
 }
 
 export function addSpec(program: Command): void {
-  withEntry(program.command('spec'), 'routebook spec src/app.ts -o openapi.yaml')
+  withEntry(program.command('spec'), 'routebook spec -o openapi.yaml')
     .description("write an app's OpenAPI document")
     .option('-o, --output <file>', 'write to a file, as YAML if it ends in .yaml or .yml')
     .option('--check', 'write nothing, and exit 1 with the difference if the file is stale')
     .addOption(openapiVersion())
     .option('--route <route>', 'of several openapi() instances, the one that serves this route')
-    .option('--types', "read the handlers' types (the default for a TypeScript entry)")
+    .option(
+      '--types',
+      "read the handlers' types (the default, unless the app's openapi() has them off)",
+    )
     .option('--no-types', "do not read the handlers' types")
-    .action(async (entry: string, flags: Flags) => {
+    .action(async (entry: string | undefined, flags: Flags) => {
       assertCheckable(flags)
       const { document, summary } = await runApp(entry, flags, 'spec', {
         ...flags,

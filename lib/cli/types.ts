@@ -10,10 +10,12 @@ export function addTypes(program: Command): void {
     .option('-o, --output <file>', 'write to a file')
     .option('--check', 'write nothing, and exit 1 with the difference if the file is stale')
     .option('--route <route>', 'of several openapi() instances, the one that serves this route')
-    .action(async (entry: string, flags: EntryFlags & DeliveryFlags & { route?: string }) => {
-      assertCheckable(flags)
-      const { manifest, summary } = await runApp(entry, flags, 'types', flags)
-      deliver(manifest, flags)
-      for (const line of summary) tell(line)
-    })
+    .action(
+      async (entry: string | undefined, flags: EntryFlags & DeliveryFlags & { route?: string }) => {
+        assertCheckable(flags)
+        const { manifest, summary } = await runApp(entry, flags, 'types', flags)
+        deliver(manifest, flags)
+        for (const line of summary) tell(line)
+      },
+    )
 }

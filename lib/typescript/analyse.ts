@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs'
 import { messageOf } from '../errors'
 import type { LiveFunction } from '../routes/function-place'
+import { isBuildOutput } from './config'
 import { Converter } from './convert/converter'
 import { shareExport } from './exported'
 import { Evaluator } from './handlers/evaluator'
@@ -22,7 +23,8 @@ let opened: { tsconfig: string | undefined; sources: Sources } | undefined
 /** Opens a project, or gives the one that is open if it has all the files. */
 export function sourcesFor(tsconfig: string | undefined, files: string[]): Sources {
   const wanted = [...new Set(files)]
-    .filter((file) => /\.[cm]?tsx?$/.test(file) && existsSync(file))
+    .filter((file) => /\.[cm]?[jt]sx?$/.test(file) && existsSync(file))
+    .filter((file) => !isBuildOutput(file, tsconfig))
     .sort()
   const kept = opened && opened.tsconfig === tsconfig ? opened.sources : undefined
   if (kept && wanted.every((file) => sourceFileOf(file, kept))) return kept

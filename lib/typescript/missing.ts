@@ -44,12 +44,10 @@ export function whyMissing(sources: Sources): string {
   const names = [
     ...new Set(lost.map(({ moduleSpecifier }) => moduleSpecifier.getText().slice(1, -1))),
   ].filter((name) => !name.startsWith('node:'))
-  if (names.includes('express')) cause = 'run npm install -D @types/express'
-  else
-    cause =
-      names.length > 0
-        ? `no types were found for ${names.slice(0, MAX_NAMED).join(', ')}`
-        : 'run tsc to see which'
+  cause =
+    names.length > 0
+      ? `no types were found for ${names.slice(0, MAX_NAMED).join(', ')}`
+      : 'run tsc to see which'
   causes.set(sources, cause)
   return cause
 }

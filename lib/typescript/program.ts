@@ -1,7 +1,8 @@
 import { dirname, relative, resolve, sep } from 'node:path'
 import { Project, ts } from 'ts-morph'
-import { RoutebookError } from '../errors'
 import { readText } from '../files'
+import { readConfig } from './config'
+import { EXPRESS_TYPES, EXPRESS_TYPES_FILE } from './express-types'
 
 /** A project's sources, with the checker that resolves them. */
 export interface Sources {
@@ -17,12 +18,15 @@ export function openSources(
   files: string[],
   withAllFiles = true,
 ): Sources {
-  const config = tsconfig ? readConfig(tsconfig) : undefined
+  const config = tsconfig ? readConfig(tsconfig, files[0]) : undefined
   const project = new Project({
     skipFileDependencyResolution: true,
     compilerOptions: {
       target: ts.ScriptTarget.ESNext,
       ...(config?.options ?? { module: ts.ModuleKind.Preserve }),
+      // A project in TypeScript keeps its own word on whether its JavaScript counts.
+      ...(files.some((file) => /\.[cm]?jsx?$/.test(file)) && { allowJs: true }),
+      maxNodeModuleJsDepth: 0,
       // Without these, `null` vanishes from types and `[]` never learns what it holds.
       strictNullChecks: true,
       noImplicitAny: true,
@@ -34,30 +38,17 @@ export function openSources(
   for (const file of new Set([...listed, ...files])) {
     project.createSourceFile(file, readText(file), { overwrite: true })
   }
+  const [first] = files
+  const options = project.getCompilerOptions()
+  const express = first && ts.resolveModuleName('express', first, options, ts.sys).resolvedModule
+  if (first && (!express || !express.extension.startsWith('.d.')))
+    project.createSourceFile(EXPRESS_TYPES_FILE, EXPRESS_TYPES)
   const program = project.getProgram().compilerObject
   return {
     program,
     checker: program.getTypeChecker(),
     root: dirname(resolve(tsconfig ?? files[0] ?? '.')),
   }
-}
-
-function readConfig(file: string): ts.ParsedCommandLine {
-  const parsed = ts.parseConfigFileTextToJson(file, readText(file))
-  const { error } = parsed
-  const config: unknown = parsed.config
-  if (error) {
-    const line = (error.file?.getLineAndCharacterOfPosition(error.start ?? 0).line ?? 0) + 1
-    const cause = ts.flattenDiagnosticMessageText(error.messageText, ' ')
-    throw new RoutebookError('ROUTEBOOK_BAD_TSCONFIG', `Cannot parse ${file}:${line}: ${cause}`)
-  }
-  return ts.parseJsonConfigFileContent(
-    config,
-    ts.sys,
-    dirname(resolve(file)),
-    undefined,
-    resolve(file),
-  )
 }
 
 /** Tells a node of the app's own code from one of a package or of the standard library. */

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs'
 import { ts } from 'ts-morph'
 import { asObject, mapValues } from '../schema/json'
 import { describeOperation } from './doc-comment'
@@ -112,9 +113,11 @@ function problemOf({ calls }: Site, isPlaced: boolean, { evaluator }: Tools): st
   if (calls.length === 0)
     return 'it was registered before routebook was loaded; load routebook/register first'
   if (!file || !calls.at(-1)?.isDirect) return 'a package registered it'
-  if (!/\.[cm]?tsx?$/.test(file))
-    return 'it is registered in JavaScript that has no source map; build with sourceMap, or use a manifest'
-  if (!sourceFileOf(file, evaluator.sources)) return 'its source file is not there'
+  if (!sourceFileOf(file, evaluator.sources)) {
+    return existsSync(file)
+      ? 'it is registered in build output that has no source map; build with sourceMap, or use a manifest'
+      : 'its source file is not there'
+  }
   return isPlaced
     ? 'its handler could not be found in the sources'
     : 'its call is not where the running code says; is the build older than the sources?'

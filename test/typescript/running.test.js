@@ -157,10 +157,9 @@ describe('types in a running app', function () {
       ...Array(3).fill('no types were found for ./generated'),
     ])
     fs.rmSync(path.join(project.folder, 'node_modules/@types/express'))
-    assert.match(
-      (await specOf(project, 'app.ts')).stderr,
-      /POST \/fine: .*npm install -D @types\/express/,
-    )
+    const without = await read()
+    assert.equal(without.filter(({ problem }) => problem).length, 3)
+    assert.equal(without.filter(({ declared }) => declared).length, 1)
   })
 
   it('name an export that is missing or not alone', async () => {

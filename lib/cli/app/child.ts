@@ -1,38 +1,30 @@
 // Is loaded with --require ahead of the entry, which then runs as the main module it expects to be.
 import { writeFileSync, writeSync } from 'node:fs'
-import { relative } from 'node:path'
 import { isMainThread } from 'node:worker_threads'
-import { messageOf, RoutebookError } from '../../errors'
+import { RoutebookError } from '../../errors'
 import { install } from '../../routes/install'
 import { registry } from '../../routes/registry'
 import { tell } from '../output'
+import { isAboutService } from './diagnose'
+import { exportsOf, factoryAmong, isRoot } from './exports'
 import { findApp } from './find'
-import { JOB, type Job, type Report } from './job'
+import { JOB, type Failure, type Job, type Outcome, type Report } from './job'
+import { Connections } from './start-up/connections'
+import { failureOf, watchCrashes } from './start-up/crashes'
+import { standInForAddons } from './start-up/native-addons'
+import { StartUp, Unfinished } from './start-up/start-up'
+import { watchVariables } from './variables/watch'
 
 const given = isMainThread ? process.env[JOB] : undefined
 // Workers and processes that the app starts load this file too.
 Reflect.deleteProperty(process.env, JOB)
 if (given) run(JSON.parse(given) as Job)
 
-function run({ entry, task, input, reportFile, headStart, patience }: Job): void {
-  const finish = (report: Report): void => {
-    writeFileSync(reportFile, JSON.stringify(report))
-    // Warnings are emitted on the next tick. A kill skips the app's own exit handlers.
-    process.nextTick(() => process.kill(process.pid, 'SIGKILL'))
-  }
-  const fail = (error: unknown): void => {
-    if (error instanceof RoutebookError)
-      finish({ error: { code: error.code, message: error.message } })
-    else {
-      const message = `${relative('.', entry)} threw${placeOf(error)}: ${messageOf(error)}`
-      finish({ error: { code: 'ROUTEBOOK_ENTRY_FAILED', message } })
-    }
-  }
-  process.on('uncaughtException', fail)
-  process.removeAllListeners('warning').on('warning', ({ message }) => {
-    tell(`warning: ${message}`)
+function run(job: Job): void {
+  const { entry, task, input, reportFile, headStart, isOffline } = job
+  process.removeAllListeners('warning').on('warning', ({ name, message }) => {
+    if (name !== 'ExperimentalWarning') tell(`warning: ${message}`)
   })
-
   registry.command = task
   install(entry)
   const reader =
@@ -40,8 +32,66 @@ function run({ entry, task, input, reportFile, headStart, patience }: Job): void
     new (require('../../typescript/reader') as typeof import('../../typescript/reader')).TypeReader(
       headStart,
     )
-  findApp(entry, patience)
+  if (job.compiles)
+    (require('./compile/register') as typeof import('./compile/register')).register(job)
+  if (isOffline) (require('./offline') as typeof import('./offline')).goOffline()
+  standInForAddons((name) => {
+    tell(`warning: The addon of ${name} is not built, so the app is read without that package.`)
+  })
+  const { own, packaged, secrets } = watchVariables(job.examples)
+
+  let stage: 'starting' | 'found' | 'done' = 'starting'
+  const finish = (outcome: Outcome): void => {
+    if (stage === 'done') return
+    stage = 'done'
+    const report: Report = {
+      ...outcome,
+      secrets,
+      unset: { own: [...own], packaged: [...packaged] },
+    }
+    writeFileSync(reportFile, JSON.stringify(report))
+    // Warnings are emitted on the next tick. A kill skips the app's own exit handlers.
+    process.nextTick(() => process.kill(process.pid, 'SIGKILL'))
+  }
+  const fail = (error: unknown): void => {
+    if (error instanceof RoutebookError)
+      finish({ error: { code: error.code, message: error.message } })
+    else finish({ failure: error instanceof Unfinished ? error.failure : failureOf(error) })
+  }
+
+  const connections: Connections | undefined = isOffline
+    ? undefined
+    : new Connections((what) => {
+        // With another service up, the app may be one that does without this one.
+        if (stage === 'starting' && !connections?.hasAnswer)
+          finish({ failure: { kind: 'refused', what } })
+      })
+  const startUp = new StartUp(job, connections, async () => {
+    const exported = (await exportsOf(entry)) ?? []
+    if (exported.some(([, value]) => isRoot(value))) return 'app'
+    return factoryAmong(exported) && 'factory'
+  })
+  /** A failure is the background's once the entry has run to its end and has handed over its app. */
+  const isSurvivable = async (failure: Failure): Promise<boolean> =>
+    (isOffline || !isAboutService(failure)) &&
+    (await startUp.isBuilt()) &&
+    !!(await exportsOf(entry))
+  const judging: Promise<void>[] = []
+  const judge = async (failure: Failure): Promise<void> => {
+    if (stage === 'starting' && !(await isSurvivable(failure))) finish({ failure })
+    else tell(`warning: The app was already built when it ${failure.what}`)
+  }
+  watchCrashes((failure) => {
+    if (failure instanceof RoutebookError) fail(failure)
+    else if (judging.length < 5) judging.push(judge(failure))
+  })
+
+  findApp(entry, startUp)
+    .finally(() => Promise.all(judging))
     .then(async (found) => {
+      if (stage === 'done') return
+      stage = 'found'
+      startUp.stop()
       writeSync(3, 'found')
       const { tasks } = require('./tasks') as typeof import('./tasks')
       finish({
@@ -49,12 +99,4 @@ function run({ entry, task, input, reportFile, headStart, patience }: Job): void
       })
     })
     .catch(fail)
-}
-
-/** Gives the first place in a stack that is in the app's own files. */
-function placeOf(error: unknown): string {
-  const stack = error instanceof Error ? (error.stack ?? '') : ''
-  const places = [...stack.matchAll(/(?:^|\(|at |file:\/\/)((?:\/|[A-Z]:\\)[^\n()]*?):(\d+)/gm)]
-  const own = places.find(([, file = '']) => !/node_modules|[\\/]dist[\\/]lib[\\/]/.test(file))
-  return own ? ` at ${relative('.', own[1] ?? '')}:${own[2] ?? ''}` : ''
 }

@@ -20,7 +20,9 @@ export interface DocumentInput {
   version?: string | undefined
   route?: string | undefined
   tsconfig?: string | undefined
-  /** Undefined leaves it to the app's own instance, or without one to the kind of entry. */
+  /** Whether the user named the tsconfig, which asks for types. */
+  isTsconfigGiven?: boolean
+  /** Undefined leaves it to the app's own instance. */
   types?: boolean | undefined
 }
 
@@ -30,7 +32,7 @@ export async function spec(
 ): Promise<{ document: JsonObject; summary: string[] }> {
   const own = ownInstance(found, input.route, false)
   const instance = own ?? newInstance(found)
-  const wantsTypes = input.types ?? (!!input.tsconfig || (own ? !!own.types : !!found.reader))
+  const wantsTypes = input.types ?? (!!input.isTsconfigGiven || !own || !!own.types)
   if (wantsTypes) await readTypes(instance, found, input)
   else instance.types = undefined
   const hint = own && found.reader && !wantsTypes && input.types === undefined

@@ -8,12 +8,41 @@ export interface Job {
   entry: string
   task: string
   input: unknown
-  /** How many milliseconds an entry that has not listened may pause before it counts as built. */
+  /** How many milliseconds an entry may pause before it counts as built, if the user has said. */
   patience: number | undefined
+  /** How many milliseconds it may take. */
+  timeout: number
   /** Has the compiler open the project while the entry runs. */
   headStart: HeadStart | undefined
+  /** Whether routebook's compiler runs the entry. */
+  compiles: boolean
+  tsconfig: string | undefined
+  isOffline: boolean
+  /** The variables whose values are only an example's. */
+  examples: string[]
   /** A file, since the app may use stdout and the IPC channel itself. */
   reportFile: string
 }
 
-export type Report = { result: unknown } | { error: { code: Code; message: string } }
+/** Why an entry gave no app. */
+export interface Failure {
+  kind: 'threw' | 'exited' | 'refused' | 'stalled' | 'late' | 'interrupted'
+  /** What the entry did, to follow its name: `threw at app.js:2: …`. */
+  what: string
+  /** `file:line` in the app. */
+  place?: string | undefined
+  /** The error's name and code. */
+  code?: string
+  /** Whether it was routebook that called the function which threw. */
+  isFactory?: boolean
+}
+
+export type Outcome =
+  { result: unknown } | { error: { code: Code; message: string } } | { failure: Failure }
+
+export type Report = Outcome & {
+  /** The unset variables that were read, by the app's own code and by packages. */
+  unset?: { own: string[]; packaged: string[] }
+  /** What the app read from its own env files. */
+  secrets?: Record<string, string>
+}

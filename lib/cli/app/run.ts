@@ -1,127 +1,154 @@
-import { spawn } from 'node:child_process'
-import { existsSync, mkdtempSync, readFileSync, rmSync, statSync } from 'node:fs'
-import { createRequire } from 'node:module'
-import { tmpdir } from 'node:os'
-import { dirname, join, resolve } from 'node:path'
+import { existsSync } from 'node:fs'
+import { relative, resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { RoutebookError } from '../../errors'
-import { findUp } from '../../files'
+import { findConfig, isFile } from '../../files'
 import type { EntryFlags } from '../flags'
-import { showProgress } from '../output'
-import { JOB, type Job, type Report } from './job'
+import { showProgress, tell } from '../output'
+import { remedyFor, type Attempt } from './attempts'
+import { adviceOn } from './diagnose'
+import { findEntry, scriptFor } from './entry/find-entry'
+import { plainLaunch, type Launch } from './entry/launch'
+import { sourceFileFor } from './entry/source-file'
+import type { Report } from './job'
+import { COMPILER, NODE, runnersFor } from './runners'
+import { runOnce } from './spawn'
 import type { Tasks } from './tasks'
+import { gatherVariables, withoutValues, type Variables } from './variables/gather'
+import { MARK } from './variables/made-up'
 
-function isTypeScript(file: string): boolean {
-  return /\.[cm]?tsx?$/.test(file)
+const MAX_ATTEMPTS = 10
+
+interface Run {
+  attempt: Attempt
+  variables: Variables
+  report: Report & { output: string }
 }
 
 /** Runs an entry in a child process, and a task there once it has built its app. */
 export async function runApp<Name extends keyof Tasks>(
-  entry: string,
+  entry: string | undefined,
   flags: EntryFlags,
   task: Name,
   input: Parameters<Tasks[Name]>[1],
 ): Promise<Awaited<ReturnType<Tasks[Name]>>> {
-  for (const file of [entry, flags.tsconfig ?? entry]) {
-    if (existsSync(file) && statSync(file).isFile()) continue
-    const problem = existsSync(file) ? 'is a folder' : 'does not exist'
-    const remedy = file === entry ? 'Name the file that builds the app.' : 'Name a tsconfig.json.'
-    throw new RoutebookError('ROUTEBOOK_BAD_ENTRY', `${file} ${problem}. ${remedy}`)
-  }
-  const file = resolve(entry)
-  const args = [...loaderFor(file), '--require', join(__dirname, 'child.js'), file]
-  const tsconfig = flags.tsconfig ? resolve(flags.tsconfig) : findUp(dirname(file), 'tsconfig.json')
-  const folder = mkdtempSync(join(tmpdir(), 'routebook-'))
-  const readsTypes = task !== 'routes' && flags.types !== false && isTypeScript(file)
-  const headStart = readsTypes ? { tsconfig, entry: file } : undefined
-  const job: Job = {
-    entry: file,
-    task,
-    input,
-    headStart,
-    patience: flags.wait && flags.wait * 1000,
-    reportFile: join(folder, 'report.json'),
-  }
-  const env = {
-    ...process.env,
-    [JOB]: JSON.stringify(job),
-    ...(tsconfig && { TSX_TSCONFIG_PATH: tsconfig }),
-  }
+  if (entry !== undefined) assertFile(entry, 'Name the file that builds the app.')
+  if (flags.tsconfig) assertFile(flags.tsconfig, 'Name a tsconfig.json.')
+  const launch =
+    entry === undefined ? findEntry(process.cwd(), task) : plainLaunch(resolve(entry), '.', '')
+  const name = entry ?? relative('.', launch.file)
+  if (entry === undefined) tell(`The app is ${name}, from ${launch.origin}.`)
+  const script = entry === undefined ? launch : scriptFor(launch.file)
+  const chosen = flags.tsconfig ? resolve(flags.tsconfig) : launch.tsconfig
+  const tsconfig = chosen ?? findConfig(launch.file)
+  const addsAnything = (each: Launch): boolean =>
+    each.flags.length + each.envFiles.length + Object.keys(each.variables).length > 0
 
-  const hideProgress = showProgress(`Reading ${entry}`)
-  try {
-    const ending = await supervise(args, env, flags.timeout + (flags.wait ?? 0))
-    if (!existsSync(job.reportFile))
-      throw new RoutebookError('ROUTEBOOK_ENTRY_FAILED', `${entry} ${ending}.`)
-    const report = JSON.parse(readFileSync(job.reportFile, 'utf8')) as Report
-    if ('error' in report) throw new RoutebookError(report.error.code, report.error.message)
-    return report.result as Awaited<ReturnType<Tasks[Name]>>
-  } finally {
-    hideProgress()
-    rmSync(folder, { recursive: true, force: true })
-  }
-}
-
-/** Gives Node's flags for running a file: the app's own tsx, else Node's type stripping. */
-function loaderFor(file: string): string[] {
-  if (!isTypeScript(file)) return []
-  for (const base of [file, __filename]) {
-    try {
-      return ['--import', pathToFileURL(createRequire(base).resolve('tsx')).href]
-    } catch {
-      // It is an optional peer.
+  const start = async (attempt: Attempt): Promise<Run> => {
+    const [runner = NODE] = attempt.runners
+    const variables = gatherVariables(attempt.launch, flags.envFile ?? [])
+    const command = {
+      flags: [...runner.flags, ...preloadsOf(attempt.launch)],
+      cwd: attempt.launch.cwd,
+      env: { ...runner.variables, ...variables.values, ...attempt.madeUp },
     }
-  }
-  const flag = ['--experimental-transform-types', '--experimental-strip-types'].find((each) =>
-    process.allowedNodeEnvironmentFlags.has(each),
-  )
-  if (flag) return [flag, '--disable-warning=ExperimentalWarning']
-  throw new RoutebookError(
-    'ROUTEBOOK_MISSING_PEER',
-    `Node ${process.versions.node} needs tsx to run a TypeScript entry: npm install --save-dev tsx`,
-  )
-}
-
-/** Waits for the child to end, ends whatever it started, and says how it went if it left no report. */
-function supervise(args: string[], env: NodeJS.ProcessEnv, seconds: number): Promise<string> {
-  const hasGroups = process.platform !== 'win32'
-  const child = spawn(process.execPath, args, {
-    env,
-    stdio: ['ignore', 2, 2, 'pipe'],
-    detached: hasGroups,
-  })
-  let ending: string | undefined
-  const stop = (why?: string): void => {
-    ending ??= why
-    try {
-      if (child.pid) process.kill(hasGroups ? -child.pid : child.pid, 'SIGKILL')
-    } catch {
-      // Nothing of it is left.
-    }
-  }
-  const interrupt = (): void => {
-    stop('was interrupted')
-  }
-  const signals = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const
-  for (const signal of signals) process.once(signal, interrupt)
-  const timer = setTimeout(
-    stop,
-    Math.min(seconds * 1000, 2 ** 31 - 1),
-    `had not built an app after ${seconds} s. If it waits for a database or a service, start that; ` +
-      'if it is only slow, raise --timeout',
-  )
-  // The child writes here once it has the app: the time limit is the entry's, not the task's.
-  child.stdio[3]?.once('data', () => {
-    clearTimeout(timer)
-  })
-
-  return new Promise((done, fail) => {
-    child.once('error', fail).once('exit', (code, signal) => {
-      clearTimeout(timer)
-      for (const each of signals) process.off(each, interrupt)
-      stop(`ended with ${signal ?? `exit code ${String(code)}`} before its app could be read`)
-      child.stdio[3]?.destroy()
-      done(ending ?? '')
+    const report = await runOnce(command, {
+      entry: launch.file,
+      task,
+      input: { ...input, tsconfig: chosen, isTsconfigGiven: !!flags.tsconfig },
+      headStart:
+        task !== 'routes' && flags.types !== false ? { tsconfig, entry: launch.file } : undefined,
+      compiles: !!runner.compiles,
+      tsconfig,
+      isOffline: attempt.isOffline,
+      examples: [...variables.examples, ...Object.keys(attempt.madeUp)],
+      patience: flags.wait && flags.wait * 1000,
+      timeout: (flags.timeout + (flags.wait ?? 0)) * 1000,
     })
+    return { attempt, variables, report }
+  }
+
+  const hideProgress = showProgress(`Reading ${name}`)
+  const run = await untilStarted(start, name, {
+    launch,
+    runners: runnersFor(launch.file, script?.runner, tsconfig),
+    scripted:
+      script && script !== launch && addsAnything(script)
+        ? { ...script, file: launch.file }
+        : undefined,
+    isOffline: !!flags.offline,
+    madeUp: {},
+    notes: [],
+  }).finally(hideProgress)
+  return resultOf(run, name) as Awaited<ReturnType<Tasks[Name]>>
+}
+
+function assertFile(file: string, remedy: string): void {
+  if (isFile(file)) return
+  const problem = existsSync(file) ? 'is a folder' : 'does not exist'
+  throw new RoutebookError('ROUTEBOOK_BAD_ENTRY', `${file} ${problem}. ${remedy}`)
+}
+
+/** Gives a script's flags, with a preload that is build output led back to its source. */
+function preloadsOf({ flags, cwd }: Launch): string[] {
+  return flags.map((flag) => {
+    const [, name, id = ''] = /^(--require|--import)=(.*)/.exec(flag) ?? []
+    const source = name && id.startsWith('.') && sourceFileFor(id, cwd)
+    if (!source) return flag
+    return `${name}=${name === '--import' ? pathToFileURL(source).href : source}`
   })
+}
+
+/** Tries one remedy after another, and gives the run that started or else the one that says most. */
+async function untilStarted(
+  start: (attempt: Attempt) => Promise<Run>,
+  entry: string,
+  first: Attempt,
+): Promise<Run> {
+  let run = await start(first)
+  for (let count = 1; count < MAX_ATTEMPTS && 'failure' in run.report; count++) {
+    const { failure, output, unset: { own = [], packaged = [] } = {} } = run.report
+    const lack = {
+      text: `${failure.what}\n${output}`,
+      own: [...own, ...run.variables.blanks],
+      packaged,
+    }
+    const remedy = remedyFor(failure, lack, run.attempt, entry)
+    if (!remedy) break
+    const next = await start(remedy)
+    const [runner] = run.attempt.runners
+    const isNoBetter =
+      remedy.runners[0] !== runner &&
+      'failure' in next.report &&
+      (runner === COMPILER || runner === NODE) &&
+      next.report.failure.place === failure.place
+    run = isNoBetter ? { ...run, attempt: { ...run.attempt, runners: [runner] } } : next
+  }
+  return run
+}
+
+/** Passes on what the app printed, says how it was started, and gives the result or throws. */
+function resultOf({ attempt, variables, report }: Run, entry: string): unknown {
+  const hide = (text: string): string =>
+    withoutValues(text, { ...variables.secrets, ...report.secrets })
+  const madeUp = Object.keys(attempt.madeUp).sort()
+  for (const note of variables.notes) tell(note)
+  process.stderr.write(hide(report.output))
+  if ('error' in report) throw new RoutebookError(report.error.code, hide(report.error.message))
+  if ('failure' in report) {
+    const { failure } = report
+    throw new RoutebookError(
+      failure.isFactory ? 'ROUTEBOOK_NO_APP' : 'ROUTEBOOK_ENTRY_FAILED',
+      `${entry} ${hide(failure.what).replace(/\.$/, '')}. ${adviceOn(failure, madeUp)}`.trimEnd(),
+    )
+  }
+  if (madeUp.length > 0 && JSON.stringify(report.result).includes(MARK)) {
+    throw new RoutebookError(
+      'ROUTEBOOK_ENTRY_FAILED',
+      `What ${entry} serves depends on one of ${madeUp.join(', ')}, which are not set. Pass a file of variables with --env-file.`,
+    )
+  }
+  for (const note of attempt.notes) tell(`${hide(note).replace(/\.$/, '')}.`)
+  if (madeUp.length > 0) tell(`It needed ${madeUp.join(', ')} to start, and got made-up values.`)
+  return report.result
 }

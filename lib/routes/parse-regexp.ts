@@ -36,6 +36,7 @@ export function parseRegExp(regexp: RegExp, aliases?: Map<string, string>): Pars
   visitRegExpAST(pattern, {
     onCapturingGroupEnter(group) {
       const name = group.name ? (aliases?.get(group.name) ?? group.name) : String(unnamed++)
+      if (literalOf(group)) return
       const variable = variableFor(name, group.alternatives.map(({ raw }) => raw).join('|'))
       groups.set(group, variable)
       keys.push({ name, type: variable.type, optional: isOptional(group) })
@@ -47,7 +48,8 @@ export function parseRegExp(regexp: RegExp, aliases?: Map<string, string>): Pars
     return each.every((variants) => variants !== undefined) ? each.flat() : undefined
   }
   const ofElement = (node: AST.Element): Variant[] | undefined => {
-    if (node.type === 'Character') return [[text(String.fromCodePoint(node.value))]]
+    const literal = literalOf(node)
+    if (literal) return [[text(literal)]]
     if (node.type === 'Group') return ofAlternatives(node.alternatives)
     if (node.type === 'Assertion') return isAnchor(node) ? [[]] : undefined
     if (node.type === 'CapturingGroup') {
@@ -69,6 +71,17 @@ export function parseRegExp(regexp: RegExp, aliases?: Map<string, string>): Pars
   // With no `^` a RegExp matches anywhere, and only a leading slash says where its path begins.
   const floats = !aliases && pattern.alternatives.some(({ raw }) => !/^(?:\^|\\\/|\.\*$)/.test(raw))
   return { variants: floats ? undefined : variants, keys }
+}
+
+/** Gives the one character that an element stands for. `[:]` and `(:)` are ways to escape one. */
+function literalOf(node: AST.Node | undefined): string | undefined {
+  if (node?.type === 'Character') return String.fromCodePoint(node.value)
+  if (node?.type === 'CharacterClass') {
+    return !node.negate && node.elements.length === 1 ? literalOf(node.elements[0]) : undefined
+  }
+  if (node?.type !== 'CapturingGroup' || node.name || node.alternatives.length > 1) return undefined
+  const elements = node.alternatives[0]?.elements ?? []
+  return elements.length === 1 && literalOf(elements[0]) === ':' ? ':' : undefined
 }
 
 function variableFor(name: string, source: string): Variable {

@@ -40,6 +40,7 @@ function readPath(source: string, names: string[]): string {
   const read = (
     ...[, lead = '', group, optional = '', star, char]: (string | undefined)[]
   ): string => {
+    if (char === ':') return '\\:'
     if (!group) return star ? '*' : (char ?? '')
     const leader = (lead.includes('/') ? '/' : '') + (lead.includes('.') ? '.' : '')
     const constraint = ANY_TEXT.test(group) ? '' : group.replaceAll('\\/', '/')

@@ -199,6 +199,22 @@ module.exports = [
     ],
   },
   {
+    name: 'literal colons',
+    syntax: 0,
+    build: (app, { Router }) => [
+      app.get('/users[:]find', ok),
+      app.get('/users/:id[:]undo', ok),
+      app.use('/v(:)1', Router().get('/files(:)get/*', ok)),
+    ],
+    endpoints: ['GET /users[:]find', 'GET /users/:id[:]undo', 'GET /v(:)1/files(:)get/*'],
+    paths: ['/users:find', '/users/{id}:undo', '/v:1/files:get/{1}'],
+    requests: [
+      ['GET /users:find', 200, '/users[:]find'],
+      ['GET /users/7:undo', 200, '/users/:id[:]undo'],
+      ['GET /v:1/files:get/a', 200, '/v(:)1/files(:)get/*'],
+    ],
+  },
+  {
     name: 'optional parameters, constraints and stars',
     syntax: 0,
     build: (app) => [app.get('/a/:b?', ok), app.get('/n/:id(\\d+)', ok), app.get('/raw/*', ok)],

@@ -36,7 +36,7 @@ function kitOf(module) {
 }
 
 const generations = [
-  ['express-4.17', 0],
+  ['express-4.16', 0],
   ['express-4', 0],
   ['express-5.2', 8],
   ['express', 8],

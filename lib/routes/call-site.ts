@@ -1,7 +1,7 @@
 import type { Handler } from './internals'
 
-// Room for Express, a tracer and a few of the app's own helpers.
-const FRAMES = 10
+// Room for Express, a tracer, a wrapping router and a few of the app's own helpers.
+const FRAMES = 14
 
 /** Captures the stack above a hook. Nothing is formatted until a source is asked for. */
 export function captureFrames(hook: Handler): NodeJS.CallSite[] {

@@ -8,6 +8,8 @@ export type Handler = (...args: never[]) => unknown
 export interface Layer {
   constructor: new (path: unknown, options: LayerOptions, handle: Handler) => Layer
   handle: Handler
+  /** The name that the function had when the layer was made. */
+  name: string
   match(path: string): boolean | { path: string; params: Record<string, unknown> }
   /** Present, if only as undefined, on the layers of a router and never on those of a route. */
   route?: Route

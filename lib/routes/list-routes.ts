@@ -10,10 +10,11 @@ export function listRoutes(router: Router): ListedRoute[] {
   return router.stack.flatMap((layer) => {
     const { route, handle } = layer
     if (!route && !Array.isArray(Reflect.get(handle, 'stack'))) return []
-    return patternsIn(recordOf(router, layer)).map((path) => ({
+    const record = recordOf(router, layer)
+    return patternsIn(record).map((path) => ({
       path,
       methods: route && methodsOf(route),
-      router: route ? undefined : handle,
+      router: route ? undefined : record.handler,
     }))
   })
 }

@@ -4,20 +4,22 @@ import { hook, type Method } from './hook'
 import { isApp, isRouter, patternsOf } from './internals'
 import type { App, Handler, Route, Router } from './internals'
 import { addRecord, linkApp, registry, routerOf, type Call } from './registry'
+import { replacedMethods } from './replaced-methods'
+import { unwrapGiven } from './unwrap'
 
 /** Extends the copy of Express or `router` that a mounted router or app comes from. */
 type Adopt = (child: Router | App) => void
 
 /** Wraps a registering method, so that all that it adds is recorded under one call site. */
 function recording<This>(
-  record: (self: This, args: unknown[], call: Call, run: () => unknown) => unknown,
-): (original: Method<This>) => Method<This> {
-  return (original) =>
+  record: (self: This, args: unknown[], call: Call, run: () => unknown, name: string) => unknown,
+): (original: Method<This>, name: string) => Method<This> {
+  return (original, name) =>
     function register(this: This, ...args: unknown[]): unknown {
       const outer = registry.call
       const call = (registry.call = outer ?? { frames: captureFrames(register), mounts: false })
       try {
-        return record(this, args, call, () => original.apply(this, args))
+        return record(this, args, call, () => original.apply(this, args), name)
       } finally {
         registry.call = outer
       }
@@ -28,7 +30,8 @@ function functionsIn(args: unknown[]): Handler[] {
   return args.flat(Infinity).filter((arg): arg is Handler => typeof arg === 'function')
 }
 
-function touch(router: Router | undefined): void {
+/** Notes that a router has changed. */
+export function touch(router: Router | undefined): void {
   if (!router) return
   registry.revisions.set(router, (registry.revisions.get(router) ?? 0) + 1)
   registry.observer?.(router)
@@ -46,7 +49,7 @@ export function recordLayers(prototype: object, adopt: Adopt): void {
     recording((router, args, call, run) => {
       const start = router.stack.length
       const result = run()
-      const handlers = functionsIn(args)
+      const handlers = unwrapGiven(functionsIn(args), replacedMethods(router, 'use'), call)
       const patterns = patternsOf(functionsIn(args.slice(0, 1)).length > 0 ? '/' : args[0])
       router.stack.slice(start).forEach((layer, index) => {
         const handler = handlers[index] ?? layer.handle
@@ -82,10 +85,10 @@ export function recordLayers(prototype: object, adopt: Adopt): void {
 
 /** Records each handler that is added to a route. */
 export function recordHandlers(prototype: object): void {
-  const wrap = recording<Route>((route, args, call, run) => {
+  const wrap = recording<Route>((route, args, call, run, name) => {
     const start = route.stack.length
     const result = run()
-    const handlers = functionsIn(args)
+    const handlers = unwrapGiven(functionsIn(args), replacedMethods(route, name), call)
     route.stack.slice(start).forEach((layer, index) => {
       registry.handlers.set(layer, { handler: handlers[index] ?? layer.handle, call })
     })
@@ -113,20 +116,31 @@ export function recordApps(application: object, adopt: Adopt): void {
 
   hook<App>(
     application,
+    'lazyrouter',
+    (original) =>
+      function lazyrouter(this: App, ...args: unknown[]): unknown {
+        const result = original.apply(this, args)
+        if (this._router) linkApp(this, this._router)
+        return result
+      },
+  )
+
+  hook<App>(
+    application,
     'use',
     recording((app, args, call, run) => {
       const start = routerOf(app)?.stack.length
       const result = run()
       const router = routerOf(app)
       if (!router) return result
-      const handlers = functionsIn(args)
+      const given = functionsIn(args)
       // A first `use()` on Express 4 also adds two layers of Express's own.
-      const first = start ?? router.stack.length - handlers.length
+      const first = start ?? router.stack.length - given.length
       const records = router.stack.slice(first).map((layer) => registry.layers.get(layer))
-      const closures = records.filter((record) => record && !handlers.includes(record.handler))
-      const apps = args.flat(Infinity).filter(isApp)
+      const apps = given.some(isApp) ? unwrapGiven(given, replacedMethods(app, 'use'), call) : []
       apps.forEach((child, index) => {
-        const record = closures[index]
+        if (!isApp(child)) return
+        const record = records.at(index - given.length)
         if (record) record.child = child
         call.mounts = true
         setParent(child, router)

@@ -2,6 +2,7 @@ import { generationOf } from './generations'
 import { isApp, isRouter, patternsOf } from './internals'
 import type { App, Handler, Layer, Router } from './internals'
 import { addRecord, registry, type LayerRecord } from './registry'
+import { unwrapLayer } from './unwrap'
 
 /** A stand-in request answers to this key with a function that takes the router it reached. */
 export const PROBE = Symbol.for('routebook.probe')
@@ -10,7 +11,7 @@ export const PROBE = Symbol.for('routebook.probe')
 export function recordOf(router: Router, layer: Layer): LayerRecord {
   const record = registry.layers.get(layer)
   if (record) return record
-  const handler = unwrap(layer.handle)
+  const handler = unwrapLayer(layer)
   return addRecord(router, layer, {
     patterns: layer.route ? patternsOf(layer.route.path) : generationOf(layer).mountPatterns(layer),
     handler,
@@ -19,14 +20,13 @@ export function recordOf(router: Router, layer: Layer): LayerRecord {
   })
 }
 
+const recovered = new WeakMap<Layer, Handler>()
+
 /** Gives the function of a route's layer as it was registered. */
 export function handlerOf(layer: Layer): Handler {
-  return registry.handlers.get(layer)?.handler ?? unwrap(layer.handle)
-}
-
-/** Tracers that wrap with shimmer keep the function they replace. */
-function unwrap(handler: Handler & { __original?: Handler }): Handler {
-  return typeof handler.__original === 'function' ? unwrap(handler.__original) : handler
+  let handler = registry.handlers.get(layer)?.handler ?? recovered.get(layer)
+  if (!handler) recovered.set(layer, (handler = unwrapLayer(layer)))
+  return handler
 }
 
 /** Tells the closure in which Express hides a mounted app. */

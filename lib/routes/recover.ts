@@ -1,3 +1,4 @@
+import { forwardedTo } from './forwarder'
 import { generationOf } from './generations'
 import { isApp, isRouter, patternsOf } from './internals'
 import type { App, Handler, Layer, Router } from './internals'
@@ -34,9 +35,11 @@ export function isAppClosure({ handler }: LayerRecord): boolean {
   return handler.name === 'mounted_app'
 }
 
-/** Gives the router or app that a layer mounts. */
+/** Gives the router or app that a layer mounts, or that its function hands every request to. */
 export function childOf(record: LayerRecord): Router | App | undefined {
-  return (record.child ??= isAppClosure(record) ? probeClosure(record.handler) : undefined)
+  if (record.child || record.called || record.layer.route) return record.child
+  const find = isAppClosure(record) ? probeClosure : forwardedTo
+  return (record.child = find(record.handler))
 }
 
 /**

@@ -19,6 +19,8 @@ export interface LayerRecord {
   /** The function as it was given, before any tracer wrapped it. */
   handler: Handler
   child: Router | App | undefined
+  /** A router that is not mounted here, and that the layer's function was seen to call. */
+  called?: Router | undefined
   call: Call | undefined
   /** The steps into this layer, by member: from the first parent seen, and from any other. */
   firstParent: Step | undefined
@@ -85,6 +87,7 @@ export function addRecord(
     options: { sensitive: !!router.caseSensitive, strict: end && !!router.strict, end },
     handler: facts.handler,
     child: facts.child,
+    called: undefined,
     call: facts.call,
     firstParent: undefined,
     soleStep: undefined,

@@ -1,12 +1,14 @@
 import { IncomingMessage } from 'node:http'
 import { peek } from '../peek'
+import { forwards } from './forwarder'
 import { hook } from './hook'
 import { handlesMethod, isErrorHandler, type Layer, type Router, type Request } from './internals'
 import { JOURNEY, journeyOf, pathnameOf, type Journey, type Visit } from './journey'
 import { defineLabels } from './label'
 import { memberFor } from './match'
-import { PROBE, recordOf } from './recover'
-import { registry, routerOf } from './registry'
+import { touch } from './record'
+import { childOf, PROBE, recordOf } from './recover'
+import { registry, routerOf, type LayerRecord } from './registry'
 import { stepInto } from './steps'
 
 type Done = (...args: unknown[]) => unknown
@@ -116,6 +118,7 @@ function open(journey: Journey, router: Router, req: Request): Visit {
     parent = again.parent
     mount = again.mount
   }
+  if (!again && parent?.step) noteCall(parent.step.record, router)
   const baseUrl = peek(req, 'baseUrl') ?? ''
   const visit: Visit = {
     router,
@@ -131,6 +134,17 @@ function open(journey: Journey, router: Router, req: Request): Visit {
     params: undefined,
   }
   return (journey.newest = journey.at = visit)
+}
+
+/** Keeps the first router that a function calls, for the next walk to warn of. */
+function noteCall(record: LayerRecord, router: Router): void {
+  if (record.called || record.child === record.handler) return
+  const child = childOf(record)
+  if (child && (routerOf(child) === router || !forwards(record.handler))) return
+  // Another module can swap what it exports, which shows only now.
+  record.child = undefined
+  record.called = router
+  touch(record.router)
 }
 
 function close(journey: Journey, visit: Visit, error: unknown): void {

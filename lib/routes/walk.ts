@@ -1,5 +1,6 @@
 import { METHODS } from 'node:http'
 import { warn } from '../errors'
+import { warnOfCalledRouters, type Caller } from './called-routers'
 import { CoverIndex } from './cover'
 import { adopt } from './instrument'
 import { isErrorHandler, type App, type Handler, type Route, type Router } from './internals'
@@ -26,10 +27,13 @@ export interface RouteTable {
   routes: RouteEntry[]
   /** Every `use()` of plain middleware. */
   middleware: Step[]
+  /** The routers that were walked. */
+  routers: Set<Router>
   /** Tells whether nothing has been added to the routers, or taken from them, since the walk. */
   isCurrent(): boolean
 }
 
+const searched = new WeakSet<RouteTable>()
 const tables = new WeakMap<Router | App, RouteTable>()
 
 /** Walks an app or router and all that is mounted in it, or gives the last walk if it holds. */
@@ -45,6 +49,7 @@ function walk(root: Router | App): RouteTable {
   const ahead = new CoverIndex<Step>()
   const checks = new Map<Router | App, () => boolean>()
   const inside = new Set<Router>()
+  const routers = new Set<Router>()
 
   const visit = (target: Router | App, mount: Step | undefined): void => {
     const router = routerOf(target)
@@ -52,6 +57,7 @@ function walk(root: Router | App): RouteTable {
     if (!router || inside.has(router)) return
     adopt(router)
     inside.add(router)
+    routers.add(router)
     for (const layer of router.stack) {
       const record = recordOf(router, layer)
       const child = layer.route ? undefined : childOf(record)
@@ -71,7 +77,7 @@ function walk(root: Router | App): RouteTable {
   visit(root, undefined)
 
   const all = [...checks.values()]
-  return { routes, middleware, isCurrent: () => all.every((check) => check()) }
+  return { routes, middleware, routers, isCurrent: () => all.every((check) => check()) }
 }
 
 function unchanged(target: Router | App, router: Router | undefined): () => boolean {
@@ -86,7 +92,7 @@ function unchanged(target: Router | App, router: Router | undefined): () => bool
 /** Express 4 starts every app with two layers of its own. */
 function isBuiltIn({ router, layer }: LayerRecord): boolean {
   const [query, init] = router.stack
-  return (layer === query || layer === init) && !!init && handlerOf(init).name === 'expressInit'
+  return (layer === query || layer === init) && !!init && init.name === 'expressInit'
 }
 
 /** Middleware runs once even if several members of its array of paths match. */
@@ -140,10 +146,35 @@ export function callsOf({
 }
 
 /** Gives the routes whose full path is known, and warns if there are others. */
-export function knownRoutes({ routes }: RouteTable): RouteEntry[] {
+export function knownRoutes(table: RouteTable): RouteEntry[] {
+  const { routes, routers } = table
+  if (!searched.has(table)) warnOfCalledRouters(callersIn(table), routers)
+  searched.add(table)
   const known = routes.filter(({ step }) => step.known)
   if (known.length < routes.length) warnOfLostMount()
   return known
+}
+
+/** Gives the functions that could call a router, less those that `hide()` stands before. */
+function callersIn({ routes, middleware }: RouteTable): Caller[] {
+  const hides = (handler: Handler): boolean =>
+    (registry.marks.get(handler) as { type?: string } | undefined)?.type === 'hidden'
+  const hiders = new CoverIndex<Step>()
+  const callers: Caller[] = []
+  for (const step of middleware) {
+    const { handler, call } = step.record
+    if (hides(handler)) hiders.add(step, step)
+    else if (!hiders.covering(step).some((each) => isMeantFor(each, step)))
+      callers.push({ handler, step, call, isWide: true })
+  }
+  for (const { method, step, handlers, middleware: before, call } of routes) {
+    const isHidden =
+      handlers.some(hides) ||
+      before.some((each) => hides(each.record.handler) && isMeantFor(each, step))
+    const isWide = method === '*' || typeof step.pattern !== 'string' || step.pattern.includes('*')
+    if (!isHidden) callers.push(...handlers.map((handler) => ({ handler, step, call, isWide })))
+  }
+  return callers
 }
 
 /**

@@ -4,6 +4,7 @@ import { Catalog } from '../document/catalog'
 import { mark } from '../document/marks'
 import { describeValue, RoutebookError } from '../errors'
 import { lazy } from '../lazy'
+import { isSandboxed } from '../routes/main-realm'
 import { registry } from '../routes/registry'
 import { scopeOf } from '../routes/scope'
 import { isObject, type JsonObject } from '../schema/json'
@@ -157,7 +158,8 @@ export function createOpenApi(flavour: Flavour, args: unknown[]): object {
   })
   Object.defineProperty(openapi, INSTANCE, { value: instance })
   // The compiler starts once the app is built, so that it is mostly done before anything needs it.
-  if (instance.types?.usesCompiler && !registry.command) {
+  // Jest may have torn its sandbox down by then, and fails a run that loads a module afterwards.
+  if (instance.types?.usesCompiler && !registry.command && !isSandboxed()) {
     setImmediate(
       () => void (homeOf(instance) && instance.types?.load(homeOf(instance), false)),
     ).unref()

@@ -1,6 +1,7 @@
 import { Session, type Runtime } from 'node:inspector'
 import type { SourceLocation } from '../../types/routes'
 import type { Handler } from './internals'
+import { mainRealm } from './main-realm'
 import { originalPlace } from './source'
 
 /** Where a function is written, and the same for the functions that it closes over. */
@@ -71,12 +72,12 @@ export function placeFunctions(functions: Handler[]): Map<Handler, LiveFunction 
     session.on('Debugger.scriptParsed', ({ params }) => urls.set(params.scriptId, params.url))
     ask('Debugger.enable')
     ask('Debugger.disable')
-    Reflect.set(globalThis, Symbol.for(HOLDER), functions)
+    Reflect.set(mainRealm(), Symbol.for(HOLDER), functions)
     const answer = ask('Runtime.evaluate', { expression: `globalThis[Symbol.for('${HOLDER}')]` })
     const objects = open((answer as Runtime.EvaluateReturnType | undefined)?.result)
     return new Map(functions.map((each, index) => [each, describe(objects.get(String(index)), 0)]))
   } finally {
-    Reflect.deleteProperty(globalThis, Symbol.for(HOLDER))
+    Reflect.deleteProperty(mainRealm(), Symbol.for(HOLDER))
     session.disconnect()
   }
 }

@@ -1,8 +1,9 @@
-import { readFileSync } from 'node:fs'
+import { existsSync, readFileSync } from 'node:fs'
 import { findSourceMap, SourceMap, type SourceMapPayload } from 'node:module'
 import { isAbsolute, join, sep } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import type { SourceLocation } from '../../types/routes'
+import { isSandboxed, mainRealm } from './main-realm'
 import type { Call } from './registry'
 
 interface FileMap {
@@ -17,7 +18,7 @@ const isBundled =
 const OWN_FOLDER = isBundled ? undefined : join(__dirname, '..') + sep
 const PACKAGE = /[\\/]node_modules[\\/]/
 const FRAMEWORK =
-  /[\\/]node_modules[\\/](?:express|router|routebook|@opentelemetry|dd-trace|newrelic)[\\/]/
+  /[\\/]node_modules[\\/](?:express|router|routebook|@opentelemetry|@sentry|dd-trace|newrelic|elastic-apm-node)[\\/]/
 
 const maps = new Map<string, FileMap | undefined>()
 
@@ -41,7 +42,7 @@ export function ownFramesOf(call: Call): { frames: SourceLocation[]; isDirect: b
 /** Gives where a position in a running script is in its source. */
 export function originalPlace(url: string, line: number, column: number): SourceLocation {
   const place = { file: url.startsWith('file:') ? fileURLToPath(url) : url, line, column }
-  return mapped(url, place) ?? place
+  return inSource(url, place)
 }
 
 /** Gives the frames of a call, innermost first, through source maps where there are any. */
@@ -52,8 +53,15 @@ function* placesOf(call: Call | undefined): Generator<SourceLocation> {
     const file = name.startsWith('file:') ? fileURLToPath(name) : name
     if (!isAbsolute(file) || isOwn(file)) continue
     const place = { file, line: frame.getLineNumber() ?? 1, column: frame.getColumnNumber() ?? 1 }
-    yield PACKAGE.test(file) ? place : (mapped(name, place) ?? formatted(frame, place) ?? place)
+    yield PACKAGE.test(file) ? place : inSource(name, place)
   }
+}
+
+function inSource(name: string, place: SourceLocation): SourceLocation {
+  // Jest compiles JavaScript too, so a map beside the file is not of the code that runs.
+  if (isSandboxed()) return formatted(place) ?? mapped(name, place) ?? place
+  const isTypeScript = /\.[cm]?tsx?$/.test(place.file)
+  return mapped(name, place) ?? (isTypeScript ? formatted(place) : undefined) ?? place
 }
 
 function isOwn(file: string): boolean {
@@ -96,15 +104,37 @@ function loadMap(name: string, file: string): FileMap | undefined {
 }
 
 /** ts-node and test runners keep their maps in memory, behind `Error.prepareStackTrace`. */
-function formatted(frame: NodeJS.CallSite, { file }: SourceLocation): SourceLocation | undefined {
-  if (!/\.[cm]?tsx?$/.test(file)) return undefined
+function formatted(place: SourceLocation): SourceLocation | undefined {
+  // Jest 30 sets it only outside its sandbox, which is where Node too looks next.
+  const owner = [Error, mainRealm().Error].find(
+    (each) => typeof Reflect.get(each, 'prepareStackTrace') === 'function',
+  )
   try {
-    const text: unknown = (Error as Partial<ErrorConstructor>).prepareStackTrace?.(new Error(), [
-      frame,
-    ])
-    const match = typeof text === 'string' ? /:(\d+):(\d+)\)?\s*$/.exec(text) : null
-    return match ? { file, line: Number(match[1]), column: Number(match[2]) } : undefined
+    const text: unknown = owner?.prepareStackTrace(new Error(), [frameAt(place)])
+    const match = typeof text === 'string' ? /at (.*):(\d+):(\d+)\)?\s*$/.exec(text) : null
+    if (!match) return undefined
+    const named = match[1]?.replace(/^\S+ \(/, '') ?? ''
+    const file = isAbsolute(named) && existsSync(named) ? named : place.file
+    return { file, line: Number(match[2]), column: Number(match[3]) }
   } catch {
     return undefined
   }
+}
+
+/** Makes a frame for any place, since where a function is written is on no stack. */
+function frameAt({ file, line, column }: SourceLocation): NodeJS.CallSite {
+  const unknown = [
+    ...['getThis', 'getTypeName', 'getFunction', 'getFunctionName', 'getMethodName'],
+    ...['getEvalOrigin', 'isEval', 'isNative', 'isConstructor', 'isAsync', 'isPromiseAll'],
+  ]
+  // source-map-support copies a frame's methods from its prototype.
+  return Object.create({
+    ...Object.fromEntries(unknown.map((name) => [name, () => null])),
+    getFileName: () => file,
+    getScriptNameOrSourceURL: () => file,
+    getLineNumber: () => line,
+    getColumnNumber: () => column,
+    isToplevel: () => true,
+    toString: () => `${file}:${line}:${column}`,
+  }) as NodeJS.CallSite
 }

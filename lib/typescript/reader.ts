@@ -1,4 +1,5 @@
 import { once } from 'node:events'
+import { createRequire } from 'node:module'
 import { dirname, join, resolve } from 'node:path'
 import { Worker } from 'node:worker_threads'
 import { RoutebookError, warn } from '../errors'
@@ -29,7 +30,8 @@ export class TypeReader {
     }
     // The app's own loaders and preloads, such as tsx or a tracer, have no business there.
     const env = { ...process.env, NODE_OPTIONS: '' }
-    const options = { workerData: headStart, execArgv: [], env, resourceLimits: { stackSizeMb: 8 } }
+    const execArgv = plugAndPlayFlags()
+    const options = { workerData: headStart, execArgv, env, resourceLimits: { stackSizeMb: 8 } }
     this.worker = new Worker(join(__dirname, 'worker.js'), options)
     this.worker.on('error', (error) => (this.failure = error)).unref()
   }
@@ -90,6 +92,11 @@ export class TypeReader {
     if ('error' in reply) throw new RoutebookError(reply.error.code, reply.error.message)
     return reply
   }
+}
+
+/** Under Yarn's Plug'n'Play, the thread's own code is in an archive that only Yarn's loader reads. */
+function plugAndPlayFlags(): string[] {
+  return process.versions.pnp ? ['--require', createRequire(__filename).resolve('pnpapi')] : []
 }
 
 function toSite(

@@ -3,6 +3,7 @@ import { dirname, join, relative, resolve, sep } from 'node:path'
 import { ts } from 'ts-morph'
 import { RoutebookError } from '../errors'
 import { readText } from '../files'
+import { configHost } from './plug-and-play'
 
 export interface Config {
   options: ts.CompilerOptions
@@ -45,13 +46,9 @@ function parse(file: string): ts.ParsedCommandLine {
     const cause = ts.flattenDiagnosticMessageText(error.messageText, ' ')
     throw new RoutebookError('ROUTEBOOK_BAD_TSCONFIG', `Cannot parse ${file}:${line}: ${cause}`)
   }
-  const host = {
-    ...ts.sys,
-    readFile: (name: string) => (existsSync(name) ? readText(name) : undefined),
-  }
   return ts.parseJsonConfigFileContent(
     config,
-    host,
+    configHost(),
     dirname(resolve(file)),
     undefined,
     resolve(file),

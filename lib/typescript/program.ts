@@ -3,6 +3,7 @@ import { Project, ts } from 'ts-morph'
 import { readText } from '../files'
 import { readConfig } from './config'
 import { EXPRESS_TYPES, EXPRESS_TYPES_FILE } from './express-types'
+import { configHost, packageOptions } from './plug-and-play'
 
 /** A project's sources, with the checker that resolves them. */
 export interface Sources {
@@ -20,6 +21,7 @@ export function openSources(
 ): Sources {
   const config = tsconfig ? readConfig(tsconfig, files[0]) : undefined
   const project = new Project({
+    ...packageOptions(),
     skipFileDependencyResolution: true,
     compilerOptions: {
       target: ts.ScriptTarget.ESNext,
@@ -40,7 +42,7 @@ export function openSources(
   }
   const [first] = files
   const options = project.getCompilerOptions()
-  const express = first && ts.resolveModuleName('express', first, options, ts.sys).resolvedModule
+  const express = first && ts.resolveModuleName('express', first, options, configHost()).resolvedModule
   if (first && (!express || !express.extension.startsWith('.d.')))
     project.createSourceFile(EXPRESS_TYPES_FILE, EXPRESS_TYPES)
   const program = project.getProgram().compilerObject

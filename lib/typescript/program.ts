@@ -42,7 +42,8 @@ export function openSources(
   }
   const [first] = files
   const options = project.getCompilerOptions()
-  const express = first && ts.resolveModuleName('express', first, options, configHost()).resolvedModule
+  const express =
+    first && ts.resolveModuleName('express', first, options, configHost()).resolvedModule
   if (first && (!express || !express.extension.startsWith('.d.')))
     project.createSourceFile(EXPRESS_TYPES_FILE, EXPRESS_TYPES)
   const program = project.getProgram().compilerObject

@@ -1,9 +1,9 @@
 import { once } from 'node:events'
 import { createRequire } from 'node:module'
-import { dirname, join, resolve } from 'node:path'
+import { join, resolve } from 'node:path'
 import { Worker } from 'node:worker_threads'
 import { RoutebookError, warn } from '../errors'
-import { findUp } from '../files'
+import { findConfig } from '../files'
 import type { LiveFunction } from '../routes/function-place'
 import { nameOf, type Handler } from '../routes/internals'
 import { keysOf } from '../routes/shape'
@@ -54,9 +54,11 @@ export class TypeReader {
         calls.flatMap(({ frames }) => frames[0]?.file ?? []),
       )
       const near =
-        files.find((file) => /\.[cm]?tsx?$/.test(file)) ?? resolve(process.argv[1] ?? 'index.js')
+        files.find((file) => /\.[cm]?tsx?$/.test(file)) ??
+        files[0] ??
+        resolve(process.argv[1] ?? 'index.js')
       const question = {
-        tsconfig: tsconfig ? resolve(tsconfig) : findUp(dirname(near), 'tsconfig.json'),
+        tsconfig: tsconfig ? resolve(tsconfig) : findConfig(near),
         sites,
         exports: names,
       }

@@ -63,6 +63,11 @@ describe('variables', () => {
       'JWT_SECRET, MONGO_URI',
     ],
     [
+      'that are looked for in a copy',
+      "const env = { ...process.env }, lost = ['MONGO_PATH', 'PORT'].filter((name) => !env[name]); if (lost.length) throw new Error('Missing: ' + lost)",
+      'MONGO_PATH, PORT',
+    ],
+    [
       'that a validator lists before it exits',
       "const { z } = require('zod'), { error } = z.object({ SHOP: z.string(), PORT: z.coerce.number(), DB_URL: z.url() }).safeParse(process.env); if (error) { console.error(error.message); process.exit(1) }",
       'DB_URL, PORT, SHOP',

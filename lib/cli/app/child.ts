@@ -1,7 +1,7 @@
 // Is loaded with --require ahead of the entry, which then runs as the main module it expects to be.
 import { writeFileSync, writeSync } from 'node:fs'
 import { isMainThread } from 'node:worker_threads'
-import { RoutebookError } from '../../errors'
+import { RoutebookError, warn } from '../../errors'
 import { install } from '../../routes/install'
 import { registry } from '../../routes/registry'
 import { tell } from '../output'
@@ -36,7 +36,10 @@ function run(job: Job): void {
     (require('./compile/register') as typeof import('./compile/register')).register(job)
   if (isOffline) (require('./offline') as typeof import('./offline')).goOffline()
   standInForAddons((name) => {
-    tell(`warning: The addon of ${name} is not built, so the app is read without that package.`)
+    warn(
+      'ROUTEBOOK_NO_ADDON',
+      `The addon of ${name} is not built, so the app is read without that package.`,
+    )
   })
   const { own, packaged, secrets } = watchVariables(job.examples)
 

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs'
 import { relative, resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { RoutebookError } from '../../errors'
-import { findConfig, isFile } from '../../files'
+import { findConfig, isFile, readText } from '../../files'
 import type { EntryFlags } from '../flags'
 import { showProgress, tell } from '../output'
 import { remedyFor, type Attempt } from './attempts'
@@ -108,10 +108,12 @@ async function untilStarted(
   let run = await start(first)
   for (let count = 1; count < MAX_ATTEMPTS && 'failure' in run.report; count++) {
     const { failure, output, unset: { own = [], packaged = [] } = {} } = run.report
+    const file = resolve(run.attempt.launch.cwd, failure.place?.replace(/:\d+$/, '') ?? '')
     const lack = {
       text: `${failure.what}\n${output}`,
       own: [...own, ...run.variables.blanks],
       packaged,
+      source: isFile(file) ? readText(file) : '',
     }
     const remedy = remedyFor(failure, lack, run.attempt, entry)
     if (!remedy) break

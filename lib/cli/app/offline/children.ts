@@ -5,7 +5,7 @@ import { intercept, membersOf, type Members } from './patch'
 
 const PRELOAD = `--require ${JSON.stringify(join(__dirname, 'preload.js'))}`
 /** Apps ask these for a version or a name as they start, and none uses the network. */
-const LOCAL_COMMAND = /^(?:git (?:rev-parse|describe)|uname|hostname)(?: [\w =.-]*)?$/
+const LOCAL_COMMAND = /^(?:git (?:rev-parse|describe)|uname|hostname|getconf|ldd)(?: [\w =.-]*)?$/
 /** Stands in for a command, so that its caller can write to it and sees it exit with 0. */
 const DO_NOTHING = ['-e', 'process.stdin.resume(); setTimeout(process.exit, 20).unref()']
 

@@ -4,7 +4,7 @@ export const MARK = 'routebook-made-up'
 /** Credentials and addresses. A switch or a prefix is never made up: it would change the routes. */
 const SETTING =
   /(?:^|_)(?:SECRET|KEY|APIKEY|TOKEN|PASS(?:WORD)?|PWD|USER(?:NAME)?|ID|SID|URL|URI|DSN|HOST|PORT|DOMAIN|EMAIL|REGION|BUCKET|DATABASE|DB|AUDIENCE|ISSUER)(?:_|$)/i
-const SWITCH = /(?:^|_)(?:ENABLED?|DISABLED?|USE|SKIP|PREFIX|PROXY)(?:_|$)/i
+const SWITCH = /(?:^|_)(?:ENABLED?|DISABLED?|USE|SKIP|PREFIX|PROXY|SUPPRESS|DEBUG)(?:_|$)/i
 const SCHEMES: [RegExp, string][] = [
   [/mongo/i, 'mongodb'],
   [/redis/i, 'redis'],
@@ -21,20 +21,25 @@ export interface Lack {
   own: string[]
   /** The unset names that a package read. */
   packaged: string[]
+  /** The text of the app's file in which it failed. */
+  source: string
 }
 
 /** Adds values for what an app could not start without. Gives undefined if it sees nothing new. */
 export function makeUp(
-  { text, own, packaged }: Lack,
+  { text, own, packaged, source }: Lack,
   made: Record<string, string>,
 ): Record<string, string> | undefined {
   const words = new Set(text.match(/\b[A-Z][A-Z\d_]{2,}\b/g))
   const isSetting = (name: string): boolean => SETTING.test(name) && !SWITCH.test(name)
   const names = [
-    ...[...own, ...packaged].filter((name) => words.has(name)),
+    ...[...own, ...packaged.filter((name) => !SWITCH.test(name))].filter((name) => words.has(name)),
     ...own.filter(isSetting),
     // A validator may work on a copy of the environment, where no read is seen.
-    ...[...words].filter((name) => isSetting(name) && /^(?!ERR_)\w+_/.test(name)),
+    ...[...words].filter((name) => {
+      const signs = [isSetting(name), /^(?!ERR_)\w+_/.test(name), source.includes(name)]
+      return signs.filter(Boolean).length > 1
+    }),
   ].filter((name) => !(name in made) && process.env[name] === undefined)
   const more = Object.fromEntries(names.map((name) => [name, valueFor(name)]))
 

@@ -92,7 +92,8 @@ export function findConfig(file: string): string | undefined {
   const tsconfig = findUp(dirname(file), 'tsconfig.json')
   if (/\.[cm]?tsx?$/.test(file)) return tsconfig
   // A tsconfig outside a JavaScript package is some other package's.
-  const root = dirname(findUp(dirname(file), 'package.json') ?? file)
+  const manifest = findUp(dirname(file), 'package.json')
+  const root = manifest ? dirname(manifest) : ''
   return [findUp(dirname(file), 'jsconfig.json'), tsconfig]
     .filter((each) => each?.startsWith(root))
     .sort((a = '', b = '') => b.length - a.length)[0]

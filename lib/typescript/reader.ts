@@ -97,7 +97,7 @@ export class TypeReader {
 }
 
 /** Under Yarn's Plug'n'Play, the thread's own code is in an archive that only Yarn's loader reads. */
-function plugAndPlayFlags(): string[] {
+export function plugAndPlayFlags(): string[] {
   return process.versions.pnp ? ['--require', createRequire(__filename).resolve('pnpapi')] : []
 }
 

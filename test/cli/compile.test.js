@@ -135,6 +135,21 @@ describe("the app's own runner", () => {
     })
   }
 
+  it("leaves an app's exit to be reported", async () => {
+    const project = makeProject(
+      {
+        'package.json': { scripts: { dev: 'ts-node app.ts' } },
+        ...options({ module: 'node16' }),
+        'app.ts': 'process.exit(3)',
+      },
+      { 'ts-node': 'ts-node' },
+    )
+    assert.match(
+      (await project.cli('routes')).stderr,
+      /error: app.ts ended with exit code 3 at app.ts:1/,
+    )
+  })
+
   it('gives way where it fails', async () => {
     const project = makeProject(
       { 'package.json': { scripts: { dev: 'tsx app.ts' } }, ...options(DECORATORS), ...METADATA },

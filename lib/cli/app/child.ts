@@ -22,8 +22,9 @@ if (given) run(JSON.parse(given) as Job)
 
 function run(job: Job): void {
   const { entry, task, input, reportFile, headStart, isOffline } = job
+  // What Node and old packages warn of is no matter of reading the app.
   process.removeAllListeners('warning').on('warning', ({ name, message }) => {
-    if (name !== 'ExperimentalWarning') tell(`warning: ${message}`)
+    if (name === 'RoutebookWarning') tell(`warning: ${message}`)
   })
   registry.command = task
   install(entry)
@@ -32,8 +33,12 @@ function run(job: Job): void {
     new (require('../../typescript/reader') as typeof import('../../typescript/reader')).TypeReader(
       headStart,
     )
-  if (job.compiles)
-    (require('./compile/register') as typeof import('./compile/register')).register(job)
+  const freeCompiler = job.compiles
+    ? (require('./compile/register') as typeof import('./compile/register')).register(
+        entry,
+        job.tsconfig,
+      )
+    : undefined
   if (isOffline) (require('./offline') as typeof import('./offline')).goOffline()
   standInForAddons((name) => {
     warn(
@@ -95,6 +100,7 @@ function run(job: Job): void {
       if (stage === 'done') return
       stage = 'found'
       startUp.stop()
+      freeCompiler?.()
       writeSync(3, 'found')
       const { tasks } = require('./tasks') as typeof import('./tasks')
       finish({

@@ -150,7 +150,7 @@ function resultOf({ attempt, variables, report }: Run, entry: string): unknown {
       `What ${entry} serves depends on one of ${madeUp.join(', ')}, which are not set. Pass a file of variables with --env-file.`,
     )
   }
-  for (const note of attempt.notes) tell(`${hide(note).replace(/\.$/, '')}.`)
+  for (const note of attempt.notes) tell(`${hide(note).replace(/[.:]$/, '')}.`)
   if (madeUp.length > 0) tell(`It needed ${madeUp.join(', ')} to start, and got made-up values.`)
   return report.result
 }

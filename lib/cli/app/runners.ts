@@ -21,19 +21,24 @@ export const COMPILER: Runner = { name: "routebook's compiler", flags: [], compi
 export function runnersFor(file: string, own: string | undefined, tsconfig?: string): Runner[] {
   const installed = own ? installedRunner(own, file, tsconfig) : undefined
   if (!/\.(?:[cm]?ts|[jt]sx)$/.test(file)) return [installed ?? NODE, COMPILER]
-  const last = own === 'tsx' ? undefined : installedRunner('tsx', file, tsconfig)
-  return [installed, COMPILER, last].filter((each) => each !== undefined)
+  const tsx = own === 'tsx' ? undefined : installedRunner('tsx', file, tsconfig)
+  // tsx is quicker, but emits no decorator metadata, and an app may start wrongly without that.
+  const isTsxSafe = !own && !resolveFrom(file, 'reflect-metadata')
+  return (isTsxSafe ? [tsx, COMPILER] : [installed, COMPILER, tsx]).filter(
+    (each) => each !== undefined,
+  )
+}
+
+function resolveFrom(file: string, id: string): string | undefined {
+  try {
+    return createRequire(file).resolve(id)
+  } catch {
+    return undefined
+  }
 }
 
 function installedRunner(name: string, file: string, tsconfig?: string): Runner | undefined {
-  const find = (id: string): string | undefined => {
-    try {
-      return createRequire(file).resolve(id)
-    } catch {
-      return undefined
-    }
-  }
-  const path = find(name === 'ts-node' ? 'ts-node/register/transpile-only' : name)
+  const path = resolveFrom(file, name === 'ts-node' ? 'ts-node/register/transpile-only' : name)
   if (!path) return undefined
   if (name === 'tsx') {
     const variables = tsconfig ? { TSX_TSCONFIG_PATH: tsconfig } : undefined
@@ -43,7 +48,8 @@ function installedRunner(name: string, file: string, tsconfig?: string): Runner 
   const manifest = findUp(dirname(file), 'package.json') ?? join(dirname(file), 'package.json')
   if (/\.m[jt]s$/.test(file) || readSettings(dirname(manifest), 'package.json').type === 'module')
     return undefined
-  const aliases = name === 'ts-node' && tsconfig ? find('tsconfig-paths/register') : undefined
+  const aliases =
+    name === 'ts-node' && tsconfig ? resolveFrom(file, 'tsconfig-paths/register') : undefined
   return {
     name,
     flags: [path, ...(aliases ? [aliases] : [])].map((each) => `--require=${each}`),

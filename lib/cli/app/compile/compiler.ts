@@ -1,18 +1,11 @@
 import { dirname, sep } from 'node:path'
 import { ts } from 'ts-morph'
-import { findUp, isFile, readText } from '../../../files'
+import { isFile, readText } from '../../../files'
 import { readConfig } from '../../../typescript/config'
-import { readSettings } from '../entry/settings'
 import { isOwnFile } from '../own-code'
-
-export interface Project {
-  entry: string
-  tsconfig: string | undefined
-}
+import type { Project } from './formats'
 
 const { ModuleKind, ScriptTarget } = ts
-const ONLY_IN_MODULES = /\bimport\.meta\b|^(?:(?:export )?(?:const|let) [^=\n]+= )?await\s/m
-const MODULE_SYNTAX = /^\s*(?:import\s*[\w{*'"]|export\s)/m
 
 /** Compiles an app's files one at a time, as its tsconfig says, with no check of their types. */
 export class Compiler {
@@ -21,33 +14,14 @@ export class Compiler {
   private readonly host: ts.CompilerHost
   private readonly resolutions: ts.ModuleResolutionCache
   private program: ts.Program | undefined
-  /** Whether files that may be either are ES modules. */
-  readonly isEsm: boolean
 
   constructor(private readonly project: Project) {
     const { entry, tsconfig } = project
     const config = tsconfig ? readConfig(tsconfig, entry) : undefined
-    const manifest = findUp(dirname(entry), 'package.json')
-    const type = manifest && readSettings(dirname(manifest), 'package.json').type
     this.listed = config?.fileNames ?? []
-    this.isEsm =
-      !/\.c[jt]s$/.test(entry) &&
-      (type === 'module' || /\.m[jt]s$/.test(entry) || ONLY_IN_MODULES.test(readText(entry)))
-    this.options = toRun(config?.options ?? { experimentalDecorators: true }, this.isEsm)
+    this.options = toRun(config?.options ?? { experimentalDecorators: true }, project.isEsm)
     this.resolutions = ts.createModuleResolutionCache('/', (name) => name, this.options)
     this.host = this.makeHost()
-  }
-
-  /** Tells a file that Node cannot run as it is. */
-  takes(file: string): boolean {
-    if (/\.(?:[cm]?ts|[jt]sx)$/.test(file)) return true
-    return (
-      !this.isEsm && file.endsWith('.js') && isOwnFile(file) && MODULE_SYNTAX.test(readText(file))
-    )
-  }
-
-  isModule(file: string): boolean {
-    return /\.m[jt]s$/.test(file) || (this.isEsm && !/\.c[jt]s$/.test(file))
   }
 
   /** Gives the source that an import names, or undefined if that is for Node to find. */
@@ -96,7 +70,7 @@ export class Compiler {
     const { isolatedModules, verbatimModuleSyntax } = this.options
     // Reading packages' types takes seconds. It matters only for a constant that is to be written in
     // place, or in an ES module, where importing a type by mistake is an error.
-    const needsAll = this.isEsm && !isolatedModules && !verbatimModuleSyntax
+    const needsAll = this.project.isEsm && !isolatedModules && !verbatimModuleSyntax
     const matters = new Map<string, boolean>()
     const isNeeded = (file: string): boolean => {
       if (!matters.has(file))

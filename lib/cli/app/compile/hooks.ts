@@ -3,11 +3,14 @@ import { isBuiltin, type InitializeHook, type LoadHook, type ResolveHook } from 
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import { readText } from '../../../files'
 import { isOwnFile } from '../own-code'
-import { Compiler, type Project } from './compiler'
+import { Compiler } from './compiler'
+import { isModule, needsCompiling, type Project } from './formats'
 
+let project: Project
 let compiler: Compiler
 
-export const initialize: InitializeHook<Project> = (project) => {
+export const initialize: InitializeHook<Project> = (given) => {
+  project = given
   compiler = new Compiler(project)
 }
 
@@ -22,9 +25,9 @@ export const load: LoadHook = (url, context, next) => {
   const file = url.startsWith('file:') ? fileURLToPath(url) : ''
   if (file.endsWith('.json') && context.importAttributes.type !== 'json')
     return { format: 'module', source: jsonModule(readText(file)), shortCircuit: true }
-  if (!compiler.takes(file)) return next(url, context)
+  if (!needsCompiling(file, project)) return next(url, context)
   // With no source, Node hands the file to `require`, which compiles it.
-  if (!compiler.isModule(file)) return { format: 'commonjs', shortCircuit: true }
+  if (!isModule(file, project)) return { format: 'commonjs', shortCircuit: true }
   return { format: 'module', source: compiler.compile(file), shortCircuit: true }
 }
 

@@ -5,25 +5,27 @@ import { findUp } from '../../../files'
 import { hook } from '../../../routes/hook'
 import { sourceFileFor } from '../entry/source-file'
 import { isOwnFile } from '../own-code'
-import { Compiler, type Project } from './compiler'
+import { isModule, needsCompiling, projectOf } from './formats'
+import { CompilerThread } from './thread'
 
 type Compilable = NodeJS.Module & { _compile(code: string, file: string, format?: string): void }
 type Loader = (module: Compilable, file: string) => void
 
-/** Has `require` and `import` compile the app's files. */
-export function register({ entry, tsconfig }: Project): void {
-  const compiler = new Compiler({ entry, tsconfig })
+/** Has `require` and `import` compile the app's files. Gives the function that frees the compiler. */
+export function register(entry: string, tsconfig: string | undefined): () => void {
+  const project = projectOf(entry, tsconfig)
+  const compiler = new CompilerThread(project)
   const root = dirname(findUp(dirname(entry), 'package.json') ?? entry)
   const loaders = Reflect.get(Module, '_extensions') as Record<string, Loader>
   const loadScript = loaders['.js']
   for (const extension of ['.js', '.ts', '.cts', '.mts', '.tsx', '.jsx']) {
     loaders[extension] = (module, file) => {
-      if (!compiler.takes(file)) loadScript?.(module, file)
+      if (!needsCompiling(file, project)) loadScript?.(module, file)
       else
         module._compile(
-          compiler.compile(file),
+          compiler.ask('compile', file) ?? '',
           file,
-          compiler.isModule(file) ? 'module' : 'commonjs',
+          isModule(file, project) ? 'module' : 'commonjs',
         )
     }
   }
@@ -38,13 +40,15 @@ export function register({ entry, tsconfig }: Project): void {
         // module-alias has by now turned an alias into a path in the build.
         const isBuilt = isAbsolute(request) && isOwnFile(request)
         return (
-          compiler.resolve(request, from) ??
+          compiler.ask('resolve', request, from) ??
           (isBuilt ? sourceFileFor(request, root) : undefined) ??
           original.apply(this, args)
         )
       },
   )
   // The hooks' thread costs time, and only an ES module needs it.
-  if (compiler.isEsm)
-    Module.register(pathToFileURL(join(__dirname, 'hooks.js')), { data: { entry, tsconfig } })
+  if (project.isEsm) Module.register(pathToFileURL(join(__dirname, 'hooks.js')), { data: project })
+  return () => {
+    compiler.stop()
+  }
 }

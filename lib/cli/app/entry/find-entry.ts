@@ -38,8 +38,10 @@ export function findEntry(cwd: string, command: string): Launch {
 export function scriptFor(file: string): Launch | undefined {
   const manifest = findUp(dirname(file), 'package.json')
   try {
-    const all = manifest ? [...candidatesIn(dirname(manifest))].flat() : []
-    return all.find((each) => each.file === file) ?? all[0]
+    for (const group of manifest ? candidatesIn(dirname(manifest)) : []) {
+      if (group.length > 0) return group.find((each) => each.file === file) ?? group[0]
+    }
+    return undefined
   } catch (error) {
     // A file that was named runs whatever state the project's other files are in.
     if (error instanceof RoutebookError) return undefined

@@ -11,10 +11,13 @@ export function sourceFileFor(name: string, cwd: string): string | undefined {
   const path = resolve(cwd, name)
   if (/\.[cm]?tsx?$/.test(path)) return isFile(path) && !/\.d\.\w+$/.test(path) ? path : undefined
   const stem = path.replace(/\.[cm]?js$/, '')
-  const built = [...stemsByConfig(path, cwd), ...stemsByHabit(stem, cwd)]
+  const firstOf = (stems: string[]): string | undefined =>
+    stems.map((each) => complete(each, EXTENSIONS)).find(Boolean)
+  // The tsconfig is asked last, since reading it loads the compiler.
   return (
-    built.map((each) => complete(each, EXTENSIONS)).find(Boolean) ??
+    firstOf(stemsByHabit(stem, cwd)) ??
     complete(stem, TYPESCRIPT, false) ??
+    firstOf(stemsByConfig(path, cwd)) ??
     (isFile(path) && /^[^.]*$|\.[cm]?jsx?$/.test(path.slice(dirname(path).length))
       ? path
       : complete(path, EXTENSIONS))
@@ -29,7 +32,7 @@ function complete(stem: string, extensions: string[], orIndex = true): string | 
 /** A project often builds with a second tsconfig, such as tsconfig.build.json. */
 function stemsByConfig(path: string, cwd: string): string[] {
   const nearest = findUp(cwd, 'tsconfig.json')
-  if (!nearest || TYPESCRIPT.some((extension) => isFile(path + extension))) return []
+  if (!nearest || !/^(?!src\b)[^\\/]+[\\/]/.test(relative(cwd, path))) return []
   const { sourceStemsOf } =
     require('../../../typescript/config') as typeof import('../../../typescript/config')
   return readdirSync(dirname(nearest))

@@ -22,6 +22,8 @@ export function watchCrashes(onCrash: (failure: Failure | RoutebookError) => voi
         return true
       },
   )
+  // source-map-support ends the process itself unless it sees a listener.
+  process.on('uncaughtException', () => undefined)
   hook<NodeJS.Process>(process, 'exit', () => (code: unknown) => {
     const place = placeOfError(new Error())
     const what = `ended with exit code ${Number(code ?? process.exitCode ?? 0)}`

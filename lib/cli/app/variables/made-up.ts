@@ -37,7 +37,8 @@ export function makeUp(
     ...own.filter(isSetting),
     // A validator may work on a copy of the environment, where no read is seen.
     ...[...words].filter((name) => {
-      const signs = [isSetting(name), /^(?!ERR_)\w+_/.test(name), source.includes(name)]
+      const isKey = new RegExp(`['".]${name}\\b|\\b${name}\\s*:`).test(source)
+      const signs = [isSetting(name), /^(?!ERR_)\w+_/.test(name), isKey]
       return signs.filter(Boolean).length > 1
     }),
   ].filter((name) => !(name in made) && process.env[name] === undefined)

@@ -37,6 +37,11 @@ describe('types to schemas', () => {
     })
   }
 
+  it('gives a document that a validator can resolve', async () => {
+    const { Validator } = await import('@seriousme/openapi-schema-validator')
+    assert.deepEqual(await new Validator().validate(document), { valid: true })
+  })
+
   it('names components by their types, and tells namesakes apart by file', () => {
     assert.deepEqual(schemaOf('primitives'), ref('T_kind0'))
     assert.deepEqual(componentOf('generics').properties, {

@@ -7,6 +7,7 @@ module.exports = {
     [{ s: '', n: 1.5, b: false, z: null, u: [] }],
     [{ s: 1, n: 1, b: true, z: null, u: 1 }, {}],
   ],
+  'a property named $ref': ['type T = { $ref: string }', [{ $ref: 'a' }], [{ $ref: 1 }, {}]],
   literals: ["type T = 'a' | 1 | true", ['a', 1, true], ['b', 2, false]],
   enums: [
     "enum N { A, B = 5 } const enum S { X = 'x', Y = 'y' } type T = { n: N; s?: S | null; one?: S.X }",

@@ -18,11 +18,14 @@ export function convertObject(type: ts.Type, context: Context): JsonObject {
   const fields = fieldsOf(type, context)
   const required = fields.filter((field) => field.required).map(({ name }) => name)
   const result: JsonObject = { type: 'object' }
-  if (fields.length > 0)
-    result.properties = Object.fromEntries(fields.map(({ name, schema }) => [name, schema]))
+  const plain = fields.filter(({ name }) => name !== '$ref')
+  if (plain.length > 0)
+    result.properties = Object.fromEntries(plain.map(({ name, schema }) => [name, schema]))
   if (required.length > 0) result.required = required
 
   const patterns: JsonObject = {}
+  // Many tools take any key `$ref` for a reference, even among the names of properties.
+  for (const { name, schema } of fields) if (name === '$ref') patterns['^\\$ref$'] = schema
   for (const { keyType, type: value } of context.sources.checker.getIndexInfosOfType(type)) {
     const schema = context.convert(value) ?? false
     if (keyType.flags & ts.TypeFlags.TemplateLiteral) setOwn(patterns, patternOf(keyType), schema)

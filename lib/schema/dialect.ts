@@ -13,6 +13,11 @@ const KEYWORDS_3_0 = new Set(
 
 const ANNOTATIONS = ['title', 'description', 'default', 'deprecated', 'readOnly', 'writeOnly']
 
+/** 3.0 ignores all that stands beside a reference. What only describes, or allows null, is kept. */
+const IGNORED_BESIDE_REF = [...KEYWORDS_3_0].filter(
+  (key) => ![...ANNOTATIONS, '$ref', 'nullable', 'example', 'externalDocs', 'xml'].includes(key),
+)
+
 /** The fields that each version added outside schemas. */
 const ADDED: Record<'3.1' | '3.2', Partial<Record<Kind, string[]>>> = {
   '3.1': {
@@ -67,7 +72,8 @@ export function unknownResponses(): JsonObject {
 }
 
 /** 3.0 to 2020-12. */
-function upgradeSchema(schema: JsonObject): JsonObject {
+function upgradeSchema(given: JsonObject): JsonObject {
+  const schema = typeof given.$ref === 'string' ? without(given, ...IGNORED_BESIDE_REF) : given
   const result = without(schema, 'nullable', 'example')
   if ('example' in schema) result.examples = [schema.example]
   for (const [exclusive, bound] of BOUNDS) {
@@ -85,6 +91,10 @@ function upgradeSchema(schema: JsonObject): JsonObject {
   // `nullable` beside a reference or a union has no effect by the letter of 3.0.3, but it is the
   // only way that 3.0 has of saying so, and documents use it.
   if (!['$ref', 'allOf', 'anyOf', 'oneOf'].some((key) => key in schema)) {
+    // The letter also has an enum list null, which few that mean it do.
+    if (Array.isArray(plain.enum) && !plain.enum.includes(null)) {
+      plain.enum = [...asArray(plain.enum), null]
+    }
     return schema.type ? { ...plain, type: [...new Set([schema.type, 'null'].flat())] } : plain
   }
   const rest = without(plain, ...ANNOTATIONS)

@@ -87,7 +87,7 @@ const CHILDREN: Partial<Record<Kind, Children>> = {
   schema: {
     ...each(['allOf', 'anyOf', 'oneOf', 'prefixItems'], 'list', 'schema'),
     ...each(['properties', 'patternProperties', 'dependentSchemas'], 'map', 'schema'),
-    ...each(['$defs', 'definitions'], 'map', 'schema'),
+    ...each(['$defs', 'definitions', 'dependencies'], 'map', 'schema'),
     ...each(['items', 'additionalItems', 'unevaluatedItems', 'contains'], 'one', 'schema'),
     ...each(['additionalProperties', 'unevaluatedProperties', 'propertyNames'], 'one', 'schema'),
     ...each(['not', 'if', 'then', 'else', 'contentSchema'], 'one', 'schema'),

@@ -1,9 +1,11 @@
+import { createHash } from 'node:crypto'
 import { isDeepStrictEqual } from 'node:util'
 import { messageOf } from '../errors'
 import { convertNode } from './dialect'
 import { asArray, asObject, copyJson, getOwn, isObject, mapValues } from './json'
 import { objectAt, setOwn, without, type JsonObject } from './json'
 import { keysOfRef, legalName, toRef } from './pointer'
+import { DYNAMIC, fragmentOf, isDocumentRef, schemasIn, withPointers } from './resources'
 import { isStandardSchema, toJsonSchema, type Side } from './standard'
 import type { Minor } from './version'
 import { COMPONENT_KINDS, mapChildren, mapOwnRefs, mapTree, refsIn, type Kind } from './walk'
@@ -21,6 +23,8 @@ interface Place {
   side: Side
   /** The name of the component, while its top is being taken in. */
   name?: string
+  /** Whether this is within a schema whose parts must stay where they are. */
+  isIntact?: boolean
 }
 
 const DEFINITIONS = ['$defs', 'definitions']
@@ -85,11 +89,16 @@ export class Workspace {
     }
     if (!isObject(node)) return node
     const { origin } = place
-    if (kind === 'schema' && isTop && refersToItself(node)) {
-      return this.standalone(node, origin.minor, place, origin)
+    const inner: Place = { origin, side: kind === 'response' ? 'output' : place.side }
+    inner.isIntact = place.isIntact
+    if (kind === 'schema' && isTop && !place.isIntact) {
+      inner.isIntact = isDynamic(node)
+      if (refersToItself(node)) {
+        if (!inner.isIntact) return this.standalone(withPointers(node), origin.minor, place, origin)
+        return this.convert({ $id: madeUpId(node), ...node }, kind, inner, false)
+      }
     }
 
-    const inner: Place = { origin, side: kind === 'response' ? 'output' : place.side }
     const converted = mapChildren(node, kind, (child, childKind) =>
       this.convert(child, childKind, inner, kind !== 'schema' || definesOwn(child)),
     )
@@ -130,6 +139,8 @@ export class Workspace {
 
   /** Gives what a reference of some origin is here. */
   private link(ref: string, origin: Origin): string {
+    const moved = ref.startsWith('#') ? undefined : refToMoved(ref, origin)
+    if (moved) return this.link(moved, origin)
     const [root, type, name, ...rest] = keysOfRef(ref) ?? []
     if (root !== 'components' || type === undefined || name === undefined) return ref
     // An origin may leave a component for the instance that serves the document to define.
@@ -195,10 +206,32 @@ function definesOwn(schema: unknown): boolean {
 
 /** Tells a schema with references that mean something only while it is a file of its own. */
 function refersToItself(schema: JsonObject): boolean {
-  return refsIn(schema, 'schema').some((ref) => {
-    const keys = keysOfRef(ref)
-    return keys && (keys.length === 0 || Object.hasOwn(schema, keys[0] ?? ''))
-  })
+  const refs = refsIn(schema, 'schema').filter((ref) => !isDocumentRef(ref))
+  const pointers = refs.map(keysOfRef).filter((keys) => keys !== undefined)
+  // A part that was taken in by itself would lose the `$id` by which another part names it.
+  const mixesKinds = pointers.length > 0 && pointers.length < refs.length && '$id' in schema
+  return mixesKinds || pointers.some(([key]) => key === undefined || Object.hasOwn(schema, key))
+}
+
+/** Dynamic references depend on which `$id` each anchor is under, so no part can be moved. */
+function isDynamic(schema: JsonObject): boolean {
+  return schemasIn(schema).some((each) => DYNAMIC.some((keyword) => keyword in each))
+}
+
+/** An `$id` makes a schema's pointers start at itself, and not at the document. */
+function madeUpId(schema: JsonObject): string {
+  return `schema-${createHash('sha256').update(JSON.stringify(schema)).digest('hex').slice(0, 16)}`
+}
+
+/** Gives a pointer for a reference by `$id` to a component that loses its `$id` when taken in. */
+function refToMoved(ref: string, origin: Origin): string | undefined {
+  const [id] = ref.split('#')
+  const schemas = Object.entries(asObject(origin.components.schemas))
+  const [name, schema] = schemas.find(([, each]) => getOwn(each, '$id') === id) ?? []
+  if (name === undefined || !isObject(schema)) return undefined
+  const keys = keysOfRef(`#${fragmentOf(ref)}`)
+  const isMoved = refersToItself(schema) && !isDynamic(schema)
+  return keys && isMoved ? toRef('components', 'schemas', name, ...keys) : undefined
 }
 
 /** Tells whether two origins mean the same by a component, down through its references. */

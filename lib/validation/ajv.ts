@@ -4,6 +4,11 @@ import type { SchemaOptions } from '../../types/validation'
 import { messageOf, RoutebookError } from '../errors'
 import { lazy } from '../lazy'
 import { canonicalJson } from '../schema/json'
+import type { Evaluation } from './evaluation'
+import { toPattern } from './pattern'
+import { unevaluatedKeywords } from './unevaluated'
+
+export { toRegExp } from './pattern'
 
 /** Which way a value travels, which decides what `readOnly` and `writeOnly` mean. */
 export type Direction = 'request' | 'response'
@@ -50,13 +55,18 @@ function isBase64(text: string): boolean {
   return text.length % 4 === 0 && /^[A-Za-z0-9+/]*={0,2}$/.test(text)
 }
 
-/** Compiles a `pattern`. Many in real documents, such as `\-`, are legal only outside Unicode mode. */
-export function toRegExp(pattern: string): RegExp {
-  try {
-    return new RegExp(pattern, 'u')
-  } catch {
-    return new RegExp(pattern)
-  }
+/** A data URI can be megabytes long, which overflows the expressions of ajv-formats. */
+function addUriFormats(ajv: Ajv): void {
+  const reference = toPattern(addFormats.get('uri-reference') as RegExp)
+  const isUri = addFormats.get('uri') as (text: string) => boolean
+  ajv.addFormat('uri-reference', (text) => reference.test(text))
+  ajv.addFormat('uri', (text) => {
+    try {
+      return isUri(text)
+    } catch {
+      return /^[a-z][a-z\d+.-]*:/i.test(text) && !text.includes('"') && reference.test(text)
+    }
+  })
 }
 
 /** With `allErrors`, ajv copies its list of errors for each failed reference: quadratic time. */
@@ -65,9 +75,9 @@ function appendInPlace(code: string): string {
   return code.replace(copying, '$1.reduce((all, one) => (all.push(one), all), vErrors)')
 }
 
-export function makeAjv(options: SchemaOptions, direction: Direction): Ajv {
+export function makeAjv(options: SchemaOptions, direction: Direction, evaluation: Evaluation): Ajv {
   const { strict = false, allErrors = false, formats = {}, keywords = [] } = options
-  const regExp = Object.assign((pattern: string) => toRegExp(pattern), { code: 'toRegExp' })
+  const regExp = Object.assign((pattern: string) => toPattern(pattern), { code: 'toPattern' })
   const ajv = new Ajv({
     strict,
     strictNumbers: true,
@@ -81,7 +91,9 @@ export function makeAjv(options: SchemaOptions, direction: Direction): Ajv {
     code: { regExp, ...(allErrors && { process: appendInPlace }) },
   })
   addFormats(ajv).addFormat('byte', isBase64)
-  for (const own of [uniqueItems, multipleOf, ...(direction === 'response' ? [writeOnly] : [])]) {
+  addUriFormats(ajv)
+  const replaced = [uniqueItems, multipleOf, ...unevaluatedKeywords(evaluation)]
+  for (const own of [...replaced, ...(direction === 'response' ? [writeOnly] : [])]) {
     ajv.removeKeyword(String(own.keyword)).addKeyword(own)
   }
   try {

@@ -4,10 +4,13 @@ import type { SchemaOptions, ValidationError } from '../../types/validation'
 import type { JsonObject } from '../schema/json'
 import { dereference, resolveRef } from '../schema/pointer'
 import { hasModifyingKeyword, makeAjv, type Direction } from './ajv'
+import { Evaluation } from './evaluation'
 import { MAX_ERRORS } from './limits'
+import { Linker } from './link'
 import { prepareSchema, prepareTarget, type Preparation, type Target } from './prepare'
 import { assertSchema, SchemaFault } from './schema-fault'
 import { Shapes } from './shape'
+import { extrasIn, type Extras } from './undeclared'
 
 const INHERITED = new RegExp(`"(?:${Object.getOwnPropertyNames(Object.prototype).join('|')})"`)
 
@@ -19,25 +22,40 @@ export interface Held {
 /** Gives the errors in a value, with `at` before their paths, or undefined if it is valid. */
 export type SchemaCheck = (held: Held, at: string) => ValidationError[] | undefined
 
+export interface Compiled {
+  check: SchemaCheck
+  /** The schema, with no references but pointers into the compiler's document. */
+  linked: unknown
+  /** Finds what the schema does not name in a value that has just passed `check`. */
+  extrasIn(value: unknown): Extras | undefined
+}
+
 /** Compiles the schemas of one OpenAPI 3.1 or 3.2 document. Each component is compiled once. */
 export class Compiler {
+  readonly document: JsonObject
   readonly shapes: Shapes
   readonly allErrors: boolean
   /** Whether a check may change the value that it is given. */
   readonly modifies: boolean
   private readonly ajv: Ajv
-  private readonly checks = new Map<string, SchemaCheck>()
-  private readonly added = new Set<string>()
+  private readonly linker: Linker
+  private readonly evaluation: Evaluation
+  private readonly compiled = new Map<string, Compiled>()
+  /** The prepared schemas that ajv has, by id. */
+  private readonly added = new Map<string, unknown>()
 
   constructor(
-    readonly document: JsonObject,
+    document: JsonObject,
     readonly direction: Direction,
     options: SchemaOptions = {},
     /** Why a component is empty, by its reference. */
     private readonly failures: ReadonlyMap<string, string> = new Map(),
   ) {
-    this.ajv = makeAjv(options, direction)
-    this.shapes = new Shapes(document)
+    this.linker = new Linker(document)
+    this.document = this.linker.document
+    this.evaluation = new Evaluation(this.added, (branch) => this.compileBranch(branch))
+    this.ajv = makeAjv(options, direction, this.evaluation)
+    this.shapes = new Shapes(this.document)
     this.allErrors = options.allErrors ?? false
     this.modifies = hasModifyingKeyword(this.ajv)
   }
@@ -54,10 +72,40 @@ export class Compiler {
 
   /** Throws a `SchemaFault` if the schema, or one that it refers to, cannot be compiled. */
   compile(schema: unknown, pointer: string): SchemaCheck {
+    return this.compileFully(schema, pointer).check
+  }
+
+  compileFully(schema: unknown, pointer: string): Compiled {
     const key = JSON.stringify(schema)
-    let check = this.checks.get(key)
-    if (!check) this.checks.set(key, (check = this.toCheck(this.build(schema, pointer))))
-    return check
+    const known = this.compiled.get(key)
+    if (known) return known
+    try {
+      const linked = this.linker.link(schema, pointer)
+      const validate = this.build(linked, pointer)
+      const compiled: Compiled = {
+        check: this.toCheck(validate),
+        linked,
+        extrasIn: (value) => extrasIn(value, [validate.schema], this.evaluation),
+      }
+      this.compiled.set(key, compiled)
+      return compiled
+    } catch (error) {
+      if (!(error instanceof SchemaFault)) throw error
+      throw new SchemaFault(this.linker.sourceOf(error.pointer), error)
+    }
+  }
+
+  /** Compiles a part of a prepared schema. Strict mode has judged it where it stands. */
+  private compileBranch(branch: JsonObject): ValidateFunction {
+    const { opts } = this.ajv
+    const { strictTypes, strictRequired } = opts
+    const ownProperties = INHERITED.test(JSON.stringify(branch))
+    Object.assign(opts, { strictTypes: false, strictRequired: false, ownProperties })
+    try {
+      return this.ajv.compile(branch)
+    } finally {
+      Object.assign(opts, { strictTypes, strictRequired })
+    }
   }
 
   private assertUsable(ref: string): void {
@@ -88,7 +136,7 @@ export class Compiler {
     }
     for (const [id, each] of prepared) {
       this.ajv.addSchema(each as AnySchema, id)
-      this.added.add(id)
+      this.added.set(id, each)
     }
 
     // Asking whether each property is the object's own is slow, and matters only for these names.
@@ -104,8 +152,9 @@ export class Compiler {
   }
 
   private toCheck(validate: ValidateFunction): SchemaCheck {
-    const { modifies } = this
+    const { modifies, evaluation } = this
     return (held, at) => {
+      evaluation.forget()
       if (modifies ? validate(held.value, contextOf(held)) : validate(held.value)) return undefined
       const all = validate.errors ?? []
       validate.errors = null

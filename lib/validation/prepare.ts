@@ -1,10 +1,19 @@
 import { warn } from '../errors'
 import { partsOf } from '../schema/compose'
-import { asArray, asObject, isObject, mapValues, without, type JsonObject } from '../schema/json'
-import { resolveRef, toPointer, toRef } from '../schema/pointer'
+import {
+  asArray,
+  asObject,
+  getOwn,
+  isObject,
+  mapValues,
+  without,
+  type JsonObject,
+} from '../schema/json'
+import { resolveRef, toPointer } from '../schema/pointer'
 import { mapChildren } from '../schema/walk'
-import { toRegExp, type Direction } from './ajv'
+import type { Direction } from './ajv'
 import { choiceOf, toConditions } from './discriminator'
+import { toRegExp } from './pattern'
 import { SchemaFault } from './schema-fault'
 
 /** A schema that is referred to, in the form that the place of the reference needs. */
@@ -66,6 +75,7 @@ function prepare(schema: unknown, place: Place, context: Preparation, chosen: bo
   if (Array.isArray(schema.required)) {
     result.required = asArray(schema.required).filter((name) => !exempt.includes(String(name)))
   }
+  mendForAjv(result)
   if (typeof schema.$ref === 'string') {
     result.$ref = context.link(targetOf(schema.$ref, { pointer, exempt, within }, context))
   }
@@ -89,6 +99,19 @@ function prepare(schema: unknown, place: Place, context: Preparation, chosen: bo
     ...(union && { else: { [union]: result[union] } }),
   }
   return { ...rest, allOf: [...asArray(rest.allOf), dispatch] }
+}
+
+/** Says in other words what ajv passes over, or will not compile. */
+function mendForAjv(schema: JsonObject): void {
+  const proto = getOwn(schema.properties, '__proto__')
+  if (proto !== undefined) {
+    schema.properties = without(asObject(schema.properties), '__proto__')
+    schema.patternProperties = { ...asObject(schema.patternProperties), '^(?:__proto__)$': proto }
+  }
+  if (Array.isArray(schema.enum) && schema.enum.length === 0) {
+    delete schema.enum
+    schema.allOf = [...asArray(schema.allOf), false]
+  }
 }
 
 function checkOwnKeywords(schema: JsonObject, pointer: string): void {
@@ -124,12 +147,11 @@ function exemptIn(schema: JsonObject, { document, direction }: Preparation): str
   )
 }
 
-function targetOf(given: string, { pointer, exempt, within }: Place, context: Preparation): Target {
+function targetOf(ref: string, { pointer, exempt, within }: Place, context: Preparation): Target {
   const { document } = context
-  const ref = given.startsWith('#/') ? given : (refById(document, given) ?? given)
-  const schema = resolveRef(document, ref)
+  const schema = ref === '#' ? undefined : resolveRef(document, ref)
   if (!isObject(schema) && typeof schema !== 'boolean') {
-    throw new SchemaFault(`${pointer}/$ref`, `${given} is not in the document`)
+    throw new SchemaFault(`${pointer}/$ref`, `${ref} is not in the document`)
   }
   const target = asObject(schema)
   const variants = (within && choiceOf(document, target)?.variants) ?? []
@@ -143,14 +165,4 @@ function targetOf(given: string, { pointer, exempt, within }: Place, context: Pr
   const already = exemptIn(target, context)
   const extra = exempt.filter((name) => required.has(name) && !already.includes(name))
   return { ref, exempt: [...new Set(extra)].sort(), chosen }
-}
-
-/** Finds a component by its `$id` or `$anchor`. */
-function refById(document: JsonObject, ref: string): string | undefined {
-  const [id, fragment = ''] = ref.split('#')
-  const schemas = Object.entries(asObject(resolveRef(document, '#/components/schemas')))
-  const found = schemas.find(([, each]) =>
-    id ? asObject(each).$id === id : asObject(each).$anchor === fragment,
-  )
-  return found && toRef('components', 'schemas', found[0]) + (id ? fragment : '')
 }

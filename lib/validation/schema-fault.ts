@@ -15,6 +15,12 @@ export class SchemaFault extends Error {
 
 const metaSchema = lazy(() => new Ajv({ logger: false }))
 
+/** Gives the part of JSON Schema's own schema that has this address, if one does. */
+export function metaSchemaAt(uri: string): unknown {
+  const isMeta = uri.startsWith('https://json-schema.org/draft/2020-12/')
+  return isMeta ? metaSchema().schemas[uri]?.schema : undefined
+}
+
 /** Throws unless a schema is valid JSON Schema 2020-12. */
 export function assertSchema(schema: unknown, pointer: string): void {
   const ajv = metaSchema()

@@ -1,6 +1,6 @@
 import { isBinary, partsOf, typesOf } from '../schema/compose'
 import { asArray, asObject, getOwn, isObject, type JsonObject } from '../schema/json'
-import { toRegExp } from './ajv'
+import { toRegExp } from './pattern'
 
 /** Gives the shapes of one document's schemas. Their number is bounded, whatever the data. */
 export class Shapes {
@@ -55,7 +55,9 @@ export class Shape {
       .flatMap((part) => Object.keys(asObject(part.patternProperties)))
       .map((pattern) => [pattern, toRegExp(pattern)])
     this.isBinary = parts.some(isBinary)
-    this.isMap = this.patterns.length > 0 || parts.some((part) => !!part.additionalProperties)
+    this.isMap =
+      this.patterns.length > 0 ||
+      parts.some((part) => !!part.additionalProperties || !!part.unevaluatedProperties)
     this.default = always.find((part) => part.default !== undefined)?.default
     this.tupleLength = Math.max(0, ...parts.map((part) => asArray(part.prefixItems).length))
   }
@@ -76,7 +78,8 @@ export class Shape {
       (part) =>
         getOwn(part.properties, name) ??
         matching.map(([pattern]) => getOwn(part.patternProperties, pattern)).find(Boolean) ??
-        part.additionalProperties,
+        part.additionalProperties ??
+        (isDeclared || matching.length > 0 ? undefined : part.unevaluatedProperties),
     )
     if (isDeclared) this.properties.set(name, shape)
     else if (this.patterns.length === 0) this.otherProperty = shape
@@ -97,6 +100,11 @@ export class Shape {
   /** Gives the value of a keyword that always holds, such as `maxLength`. */
   limit(keyword: string): number | undefined {
     return this.always.map((part) => part[keyword]).find((value) => typeof value === 'number')
+  }
+
+  /** Tells whether any part of it has one of these keywords. */
+  uses(keywords: string[]): boolean {
+    return [...this.always, ...this.maybe].some((part) => keywords.some((key) => key in part))
   }
 
   private child(pick: (part: JsonObject) => unknown): Shape {

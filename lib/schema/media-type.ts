@@ -4,6 +4,17 @@ export function essenceOf(contentType: string): string {
   return (end < 0 ? contentType : contentType.slice(0, end)).trim().toLowerCase()
 }
 
+/** Lists the parameters of a Content-Type, unquoted and in lower case. */
+export function parametersOf(contentType: string): [name: string, value: string][] {
+  const found = contentType
+    .toLowerCase()
+    .matchAll(/;\s*([^\s;=]+)\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^;]*))/g)
+  return [...found].map(([, name = '', quoted, bare = '']) => [
+    name,
+    quoted?.replace(/\\(.)/g, '$1') ?? bare.trim(),
+  ])
+}
+
 export function isJsonType(essence: string): boolean {
   return essence.endsWith('/json') || essence.endsWith('+json')
 }

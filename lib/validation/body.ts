@@ -1,41 +1,21 @@
 import { RoutebookError } from '../errors'
-import { asObject, isObject, mapValues, setOwn, without, type JsonObject } from '../schema/json'
-import { essenceOf, forMediaType, isFormType, isJsonType } from '../schema/media-type'
-import { toPointer } from '../schema/pointer'
+import { asObject, isObject } from '../schema/json'
+import { essenceOf, isFormType, isJsonType } from '../schema/media-type'
 import { peek } from '../peek'
-import type { Compiler } from './compiler'
-import { checkSize, checkUploads, standInFor, uploadsOf } from './files'
-import { readForm } from './form'
+import { checkBytes } from './bytes'
+import { mediaFor, type Media } from './content'
+import { uploadsOf, type Uploads } from './files'
+import { checkForm, stripUploads } from './form-body'
 import type { Incoming } from './incoming'
 import { mismatch, missing } from './mismatch'
-import { failed, parseJson, ValueCheck, type Outcome, type ValueOptions } from './value'
+import { isSequenceType } from './sequence'
+import { strip, stripText } from './strip'
+import { errorsOf } from './undeclared'
+import { failed, type Outcome, type ValueCheck } from './value'
 
-/** One entry of a `content` map. */
-export interface Media {
-  /** Undefined if there is no schema, and so nothing to check. */
-  check: ValueCheck | undefined
-  isJson: boolean
-  schema: unknown
-  encodings: JsonObject
-}
-
-/** Compiles a `content` map, by the essence of each media type. */
-export function compileContent(
-  compiler: Compiler,
-  content: unknown,
-  pointer: string,
-  options: ValueOptions,
-): Map<string, Media> {
-  const entries = Object.entries(asObject(content)).map(([type, given]): [string, Media] => {
-    const [{ schema, encoding }, at] = compiler.open(given, pointer + toPointer('content', type))
-    const check =
-      schema === undefined ? undefined : new ValueCheck(compiler, schema, `${at}/schema`, options)
-    return [
-      essenceOf(type),
-      { check, isJson: isJsonType(essenceOf(type)), schema, encodings: asObject(encoding) },
-    ]
-  })
-  return new Map(entries)
+export interface BodyOutcome extends Outcome {
+  /** The body and the uploads as their parser made them, less what was stripped, if anything was. */
+  stripped?: { body: unknown; uploads?: Uploads | undefined }
 }
 
 /** The keyword of the error that is answered with 415. */
@@ -47,87 +27,82 @@ export function wrongMediaType(content: Map<string, Media>): Outcome {
   return failed(mismatch('/headers/content-type', MEDIA_TYPE, message, { allowed }))
 }
 
+/** Tells whether a body was sent that no parser has read yet. */
+export function isUnparsed(req: Incoming): boolean {
+  return isSent(req, peek(req, 'headers')) && isUnread(req, peek(req, 'body'))
+}
+
+function isSent(req: Incoming, headers: Incoming['headers']): boolean {
+  if (headers['transfer-encoding'] !== undefined) return true
+  const length = headers['content-length']
+  // HTTP/2 needs neither header.
+  return length === undefined ? req.stream?.endAfterHeaders === false : Number(length) > 0
+}
+
+/** Express 4's parsers leave `{}` on a request that they pass by. */
+function isUnread(req: Incoming, body: unknown): boolean {
+  return isEmpty(body) && req.readableDidRead === false && !req.readableEnded && !req._body
+}
+
 /** Checks a request's body. Gives undefined if it passes with nothing to hand on. */
 export function checkBody(
   req: Incoming,
+  headers: Incoming['headers'],
   content: Map<string, Media>,
   required: boolean,
-): Outcome | undefined {
-  const headers = peek(req, 'headers')
+): BodyOutcome | undefined {
   const body = peek(req, 'body')
-  const length = headers['content-length']
-  const isSent = headers['transfer-encoding'] !== undefined || (!!length && Number(length) > 0)
-  // HTTP/2 and serverless adapters give a body with neither header.
-  if (!isSent && isEmpty(body) && (length !== undefined || uploadsOf(req).size === 0)) {
-    const isComing = length === undefined && req.stream?.endAfterHeaders === false
-    if (!isComing) return required ? failed(missing('', 'body')) : undefined
+  // Serverless adapters give a body that no header announces.
+  if (!isSent(req, headers) && isEmpty(body)) {
+    const hasUploads = headers['content-length'] === undefined && uploadsOf(req).size > 0
+    if (!hasUploads) return required ? failed(missing('', 'body')) : undefined
   }
 
   const given = (headers['content-type'] ?? 'application/octet-stream') as string
   const exact = content.get(given)
-  const type = exact ? given : essenceOf(given)
-  const media = exact ?? forMediaType(content, type)
+  const type = exact ? exact.essence : essenceOf(given)
+  const media = exact ?? mediaFor(content, given)
   if (!media) return content.size > 0 ? wrongMediaType(content) : undefined
-  const { check, encodings } = media
+  const { check } = media
   if (!check) return undefined
-  // Express 4's parsers leave `{}` on a request that they pass by.
-  const isUnread =
-    isEmpty(body) && req.readableDidRead === false && !req.readableEnded && !req._body
-  if (isUnread || (body === undefined && uploadsOf(req).size === 0)) throw unparsed(type, check)
-
-  if ((exact ? exact.isJson : isJsonType(type)) && !(body instanceof Buffer))
-    return check.json(body, '/body')
-  if (typeof body === 'string' || Buffer.isBuffer(body)) {
-    const outcome = checkBytes(body, type, check)
-    if (!outcome) throw unparsed(type, check)
-    return outcome.errors || typeof body === 'string' ? outcome : undefined
+  if (isUnread(req, body) || (body === undefined && uploadsOf(req).size === 0)) {
+    throw unparsed(type, check)
   }
-  if (isFormType(type)) return checkForm(req, check, encodings, type.startsWith('multipart/'))
-  return check.text(() => body, '/body')
+
+  const isParsedJson = (exact ? exact.isJson : isJsonType(type))
+    ? !(body instanceof Buffer)
+    : Array.isArray(body) && isSequenceType(type)
+  if (isParsedJson) {
+    const outcome = check.json(body, '/body')
+    if (!outcome.extras || outcome.errors) return outcome
+    return { ...outcome, stripped: { body: strip(body, outcome.extras) } }
+  }
+  if (typeof body !== 'string' && !Buffer.isBuffer(body))
+    return checkFields(req, type, media, check)
+  const outcome = checkBytes(body, given, check)
+  if (!outcome) throw unparsed(type, check)
+  if (outcome.errors) return outcome
+  const isHandedOn = typeof body === 'string' && check.coerces
+  // Bytes are kept for a signature, so nothing can be taken out of them.
+  if (outcome.extras && !isHandedOn) return failed(...errorsOf(outcome.extras, '/body'))
+  return isHandedOn ? outcome : undefined
 }
 
-/** Checks a body that is still text or bytes. Gives undefined if that needs a parser for its type. */
-export function checkBytes(
-  body: string | Buffer,
-  type: string,
-  check: ValueCheck,
-): Outcome | undefined {
-  const { shape } = check
-  if (isJsonType(type) && !shape.isBinary) return check.json(parseJson(body.toString()), '/body')
-  if (!shape.types?.has('string') && (shape.is('object') || shape.is('array'))) return undefined
-  if (!shape.isBinary && (typeof body === 'string' || type.startsWith('text/'))) {
-    return check.text(() => body.toString(), '/body')
-  }
-  const errors = checkSize(Buffer.byteLength(body), shape, '/body')
-  return { value: body, errors: errors.length > 0 ? errors : undefined }
-}
-
-function checkForm(
-  req: Incoming,
-  check: ValueCheck,
-  encodings: JsonObject,
-  hasFiles: boolean,
-): Outcome {
-  const { shape } = check
-  const uploads = hasFiles ? uploadsOf(req) : new Map<string, JsonObject[]>()
-  let fields = asObject(req.body)
-  if (hasFiles) {
-    const errors = checkUploads(uploads, fields, shape, encodings)
-    if (errors.length > 0) return failed(...errors)
-    fields = mapValues(fields, (value, name) => {
-      const field = shape.property(name)
-      return value === '' && (field.isBinary || field.item(0).isBinary) ? undefined : value
-    })
-  }
-  const outcome = check.text((eager) => {
-    const form = readForm(fields, shape, encodings, eager)
-    for (const [name, files] of uploads) {
-      setOwn(asObject(form), name, standInFor(files, shape.property(name)))
-    }
-    return form
-  }, '/body')
-  if (uploads.size === 0 || outcome.errors) return outcome
-  return { ...outcome, value: without(asObject(outcome.value), ...uploads.keys()) }
+/** Checks what a parser has made of a form, or of another format in which all values are text. */
+function checkFields(req: Incoming, type: string, media: Media, check: ValueCheck): BodyOutcome {
+  const judge = (body: unknown, uploads: Uploads | undefined): Outcome =>
+    isFormType(type)
+      ? checkForm(asObject(body), uploads, check, media.encodings)
+      : check.text(() => body, '/body')
+  const sent = type.startsWith('multipart/') ? uploadsOf(req) : undefined
+  const outcome = judge(req.body, sent)
+  const { extras } = outcome
+  if (!extras || outcome.errors || (check.coerces && !sent?.size)) return outcome
+  const [body, uploads] = [stripText(req.body, extras), sent && stripUploads(sent, extras)]
+  const second = judge(body, uploads)
+  if (second.errors) return second
+  if (second.extras) return failed(...errorsOf(second.extras, '/body'))
+  return { ...second, stripped: { body, uploads } }
 }
 
 function isEmpty(body: unknown): boolean {
@@ -146,6 +121,7 @@ function unparsed(type: string, { shape }: ValueCheck): RoutebookError {
     if (isJsonType(name)) return `express.json({ type: '${name}' })`
     if (name.startsWith('multipart/')) return 'multer'
     if (isFormType(name)) return 'express.urlencoded()'
+    if (isSequenceType(name)) return `express.text({ type: '${name}' })`
     if (isStructured) return 'a parser that makes an object of it'
     if (name === 'text/plain') return 'express.text()'
     return `express.${name.startsWith('text/') ? 'text' : 'raw'}({ type: '${name}' })`

@@ -17,6 +17,14 @@ export function suffixOf(key: string, name: string): string | undefined {
   return key.startsWith(`[${name}]`) ? `[]${key.slice(name.length + 2)}` : undefined
 }
 
+/** Gives the keys that a name spells, as qs reads it: `a`, `b` and `c` for `a[b][c]`. */
+export function keysOf(name: string): string[] {
+  const start = name.indexOf('[')
+  if (start < 0 || !name.includes(']', start)) return [name]
+  const inner = [...name.matchAll(/\[([^[\]]*)\]/g)].map(([, key = '']) => key)
+  return start === 0 ? inner : [name.slice(0, start), ...inner]
+}
+
 /** Builds the value that pairs such as `[a][b]=1` and `[]=2` spell. */
 export function nest(entries: [suffix: string, values: unknown[]][], shape: Shape): unknown {
   const root: Branch = { values: [], children: new Map() }

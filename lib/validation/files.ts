@@ -1,12 +1,15 @@
 import type { ValidationError } from '../../types/validation'
-import { asObject, getOwn, isObject, type JsonObject } from '../schema/json'
+import { asObject, getOwn, isObject, mapValues, type JsonObject } from '../schema/json'
 import { essenceOf, forMediaType } from '../schema/media-type'
 import { toPointer } from '../schema/pointer'
 import { mismatch } from './mismatch'
 import type { Shape } from './shape'
 
+/** A request's files, by field. */
+export type Uploads = Map<string, JsonObject[]>
+
 /** Gives a request's uploads by field, from any of the forms that multer leaves them in. */
-export function uploadsOf(req: { file?: unknown; files?: unknown }): Map<string, JsonObject[]> {
+export function uploadsOf(req: { file?: unknown; files?: unknown }): Uploads {
   const named: [unknown, unknown][] = isObject(req.files)
     ? Object.entries(req.files)
     : [req.file, req.files].flat().map((file) => [asObject(file).fieldname, file])
@@ -19,6 +22,18 @@ export function uploadsOf(req: { file?: unknown; files?: unknown }): Map<string,
   return uploads
 }
 
+/** Leaves only these uploads on a request, in the form that its parser chose. */
+export function setUploads(req: { file?: unknown; files?: unknown }, uploads: Uploads): void {
+  const { file, files } = req
+  if (file) req.file = uploads.get(String(asObject(file).fieldname))?.[0]
+  if (Array.isArray(files)) req.files = [...uploads.values()].flat()
+  else if (isObject(files)) {
+    req.files = mapValues(files, (given, name) =>
+      Array.isArray(given) ? uploads.get(name) : uploads.get(name)?.[0],
+    )
+  }
+}
+
 /** Gives the shape of one file of a field. */
 function fileShape(field: Shape): Shape {
   return field.is('array') ? field.item(0) : field
@@ -26,7 +41,7 @@ function fileShape(field: Shape): Shape {
 
 /** Checks what a schema validator cannot see: which fields are files, and their sizes and types. */
 export function checkUploads(
-  uploads: Map<string, JsonObject[]>,
+  uploads: Uploads,
   fields: JsonObject,
   shape: Shape,
   encodings: JsonObject,
@@ -42,7 +57,8 @@ export function checkUploads(
     const declared =
       contentType ?? file.always.find((part) => part.contentMediaType)?.contentMediaType
     const ranges = typeof declared === 'string' ? declared.split(',').map(essenceOf) : []
-    const takesFiles = file.isBinary || !file.types || (!!contentType && file.types.has('string'))
+    const isOpen = !file.types && !file.is('object')
+    const takesFiles = file.isBinary || isOpen || (!!contentType && file.types?.has('string'))
     for (const { size, mimetype } of uploads.get(name) ?? []) {
       if (!takesFiles) errors.push(mismatch(at, 'type', 'must be a field, not a file'))
       else if (typeof mimetype === 'string' && !isAmong(essenceOf(mimetype), ranges)) {

@@ -1,10 +1,10 @@
 import { asObject, getOwn, isObject, setOwn, type JsonObject } from '../schema/json'
 import { essenceOf, isJsonType } from '../schema/media-type'
-import { nest } from './brackets'
+import { keysOf, nest } from './brackets'
 import { Unreadable } from './mismatch'
-import { addPair, type Pairs } from './pairs'
+import { pairsOf } from './pairs'
 import type { Shape } from './shape'
-import { namesFor, readPairs } from './styles'
+import { isSpread, namesFor, readPairs } from './styles'
 import { parseJson } from './value'
 
 /** Gives a form's fields as the object they spell, whether or not its parser read brackets. */
@@ -38,6 +38,7 @@ export function readForm(
     const value = isStyled
       ? readStyled(form, name, shape, encoding, eager)
       : readPart(getOwn(form, name), shape.property(name), encoding)
+    if (value instanceof Unreadable) return value
     if (value !== undefined) setOwn(form, name, value)
     // A parser that reads brackets has made `tags` of a field that is declared as `tags[]`.
     const bare = name.endsWith('[]') ? name.slice(0, -2) : name
@@ -71,15 +72,15 @@ function readStyled(
   eager: boolean,
 ): unknown {
   const given = getOwn(form, name)
-  if (given !== undefined && ![given].flat().every((each) => typeof each === 'string')) return given
-  const pairs: Pairs = { values: new Map(), bracketed: [], decode: (text) => text }
-  for (const [key, value] of Object.entries(form)) {
-    for (const each of [value].flat()) if (typeof each === 'string') addPair(pairs, key, each)
-  }
   const styled = { name, style: String(style), explode: !!explode, shape: parent.property(name) }
+  const isText = given === undefined || [given].flat().every((each) => typeof each === 'string')
+  if (!isText && !isSpread(styled)) return given
+  const pairs = pairsOf(form)
   const names = namesFor(pairs, styled, (key) => parent.names.has(key))
-  const value = names.length > 0 ? readPairs(pairs, names, styled, eager) : undefined
-  if (value instanceof Unreadable) return given
-  for (const key of names) if (!parent.names.has(key)) Reflect.deleteProperty(form, key)
+  const value = names.length > 0 ? readPairs(pairs, names, styled, eager) : given
+  if (value instanceof Unreadable) return isSpread(styled) ? value : given
+  for (const key of names.flatMap((each) => [each, keysOf(each)[0] ?? each])) {
+    if (!parent.names.has(key)) Reflect.deleteProperty(form, key)
+  }
   return value
 }

@@ -1,14 +1,15 @@
 import { asObject, isObject, setOwn, type JsonObject } from '../schema/json'
+import { defaultOf } from './defaults'
 import type { Incoming } from './incoming'
 import type { Pairs } from './pairs'
 import type { Parameter } from './parameter'
 import { toObject } from './styles'
 import type { Outcome } from './value'
 
-/** A parameter's converted value or its default, and the pairs that it was read from. */
+/** What was read of a parameter, if it is there, and the pairs that it was read from. */
 export interface Reading {
   parameter: Parameter
-  value: unknown
+  outcome: Outcome | undefined
   names: string[] | undefined
 }
 
@@ -18,11 +19,13 @@ export function handOn(
   readings: Reading[],
   pairs: { query: Pairs | undefined; cookies: Pairs | undefined },
   body: Outcome | undefined,
+  fillsDefaults: boolean,
 ): void {
   let query: JsonObject | undefined
   let cookies: JsonObject | undefined
-  for (const { parameter, value, names } of readings) {
-    const { part, name } = parameter
+  for (const { parameter, outcome, names } of readings) {
+    const { part, name, check } = parameter
+    const value = outcome || !fillsDefaults ? outcome?.value : defaultOf(check.shape)
     let holder: JsonObject
     if (part === 'query') holder = query ??= current(req.query, pairs.query)
     else if (part === 'cookies') holder = cookies ??= current(req.cookies, pairs.cookies)
@@ -34,13 +37,19 @@ export function handOn(
       setOwn(holder, name, value)
     } else if (names && Object.hasOwn(holder, name)) Reflect.deleteProperty(holder, name)
   }
-  // On Express 5 `query` is a getter on the prototype, which parses the URL again at each read.
-  if (query) {
-    const own = { value: query, writable: true, enumerable: true, configurable: true }
-    Object.defineProperty(req, 'query', own)
-  }
+  if (query) setQuery(req, query)
   if (cookies) req.cookies = cookies
   if (body) req.body = body.value
+}
+
+/** On Express 5 `query` is a getter on the prototype, which parses the URL again at each read. */
+export function setQuery(req: Incoming, value: JsonObject): void {
+  Object.defineProperty(req, 'query', {
+    value,
+    writable: true,
+    enumerable: true,
+    configurable: true,
+  })
 }
 
 /** What the app's own parser gave, so that undeclared names stay as they were. */

@@ -1,6 +1,9 @@
 /** What a check reads of a request, and under `coerce: true` writes. */
 export interface Incoming {
   url?: string | undefined
+  /** Left by the router: the mount's part of the target, and the target before any rewrite. */
+  baseUrl?: string | undefined
+  originalUrl?: string | undefined
   headers: Record<string, unknown>
   params?: Record<string, unknown>
   query?: unknown

@@ -7,6 +7,9 @@ export const MAX_PARAMETERS = 1000
 /** The most errors that one failure reports. */
 export const MAX_ERRORS = 20
 
+/** The most bytes of a JSON part that are read back from disk, which blocks the process. */
+export const MAX_STORED_PART = 1024 * 1024
+
 /** Tells whether a value nests deeper than `room` levels. A cycle does. */
 export function isTooDeep(value: unknown, room = MAX_DEPTH): boolean {
   if (typeof value !== 'object' || value === null) return false

@@ -1,5 +1,6 @@
 import { unescape } from 'node:querystring'
-import { MAX_PARAMETERS } from './limits'
+import type { JsonObject } from '../schema/json'
+import { MAX_DEPTH, MAX_PARAMETERS } from './limits'
 
 /** The pairs of a query string or a Cookie header. Names are decoded, and values not yet. */
 export interface Pairs {
@@ -34,6 +35,24 @@ export function parseCookies(header: unknown): Pairs {
     const value = pair.slice(equals + 1).trim()
     addPair(pairs, pair.slice(0, equals).trim(), value.replace(/^"(.*)"$/, '$1'))
   }
+  return pairs
+}
+
+/** Gives the pairs that spell what a parser has made of a query or a form. */
+export function pairsOf(parsed: JsonObject): Pairs {
+  const pairs: Pairs = { values: new Map(), bracketed: [], decode: (text) => text }
+  const add = (name: string, value: unknown, depth: number): void => {
+    if (typeof value !== 'object' || value === null) addPair(pairs, name, String(value))
+    // A name as deep as this is refused when it is read.
+    else if (depth > MAX_DEPTH) addPair(pairs, name, '')
+    else {
+      const isList = Array.isArray(value) && value.every((item) => typeof item === 'string')
+      for (const [key, each] of Object.entries(value)) {
+        add(isList ? name : `${name}[${key}]`, each, depth + 1)
+      }
+    }
+  }
+  for (const [name, value] of Object.entries(parsed)) if (value !== undefined) add(name, value, 0)
   return pairs
 }
 

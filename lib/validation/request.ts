@@ -1,17 +1,22 @@
+import { isDeepStrictEqual } from 'node:util'
 import type { ValidationError } from '../../types/validation'
 import { warn } from '../errors'
-import { asArray, getOwn, type JsonObject } from '../schema/json'
+import { asArray, getOwn, isObject, type JsonObject } from '../schema/json'
 import { peek } from '../peek'
-import { checkBody, compileContent, MEDIA_TYPE, type Media } from './body'
+import { checkBody, MEDIA_TYPE } from './body'
 import type { Compiler } from './compiler'
-import { defaultOf } from './defaults'
-import { handOn, type Reading } from './hand-on'
+import { compileContent, type Media } from './content'
+import { setUploads } from './files'
+import { handOn, setQuery, type Reading } from './hand-on'
 import type { Incoming } from './incoming'
 import { MAX_ERRORS, MAX_PARAMETERS } from './limits'
 import { mismatch, missing } from './mismatch'
 import { parseCookies, parseQuery, queryStringOf, type Pairs } from './pairs'
-import { Parameter } from './parameter'
+import { Parameter, type Part } from './parameter'
+import { isDoubtfulCookie, isDoubtfulQuery, reconcile } from './parsed'
+import { declaredNames, keyNamesOf, stripNames } from './query-names'
 import { SchemaFault } from './schema-fault'
+import { undeclared } from './undeclared'
 import type { Outcome, ValueOptions } from './value'
 
 export interface Refusal {
@@ -31,7 +36,11 @@ export class RequestCheck {
   private readonly coerces: boolean
   private readonly fillsDefaults: boolean
   private readonly readsQuery: boolean
-  private readonly isClaimed: (name: string) => boolean
+  private readonly queryNames: Set<string>
+  /** What becomes of the names in a query that no parameter has. */
+  private readonly strays: NonNullable<ValueOptions['undeclared']>
+  /** Whether a parser may find a parameter under a name that is not the declared one. */
+  private readonly hasBracketedName: boolean
 
   /** Throws a `SchemaFault` if any part of the operation cannot be compiled. */
   constructor(
@@ -42,10 +51,23 @@ export class RequestCheck {
     if (operation.parameters !== undefined && !Array.isArray(operation.parameters)) {
       throw new SchemaFault('/parameters', 'it must be an array')
     }
-    const forParameters = { ...options, convertJson: false }
-    this.parameters = asArray(operation.parameters)
-      .map((each, index) => compiler.open(each, `/parameters/${index}`))
-      .map(([given, pointer]) => new Parameter(compiler, given, pointer, forParameters))
+    const opened = asArray(operation.parameters).map((each, index) =>
+      compiler.open(each, `/parameters/${index}`),
+    )
+    const namesIn = (place: string): Set<string> =>
+      new Set([
+        ...opened.flatMap(([given]) => (given.in === place ? String(given.name) : [])),
+        ...keyNamesOf(compiler.document, operation, place),
+      ])
+    const [queryNames, cookieNames] = [namesIn('query'), namesIn('cookie')]
+    const inQuery = options.keepsQuery ? 'allow' : (options.undeclared ?? 'allow')
+    this.parameters = opened
+      .map(([given, pointer]) => {
+        const isQuery = given.in === 'query' || given.in === 'querystring'
+        const own = { ...options, convertJson: false, undeclared: isQuery ? inQuery : undefined }
+        const names = isQuery ? queryNames : cookieNames
+        return new Parameter(compiler, given, pointer, own, (name) => names.has(name))
+      })
       .filter((parameter) => !isReserved(parameter))
       .sort((a, b) => ORDER.indexOf(a.part) - ORDER.indexOf(b.part))
     if (operation.requestBody !== undefined) {
@@ -56,14 +78,17 @@ export class RequestCheck {
     }
     this.coerces = options.coerce === true
     this.fillsDefaults = !options.noDefaults
-    this.readsQuery = this.parameters.some(({ part }) => part === 'query')
-    const names = new Set(this.parameters.map(({ name }) => name))
-    this.isClaimed = (name) => names.has(name)
+    this.queryNames = queryNames
+    this.strays = this.parameters.some(({ isWholeQuery }) => isWholeQuery) ? 'allow' : inQuery
+    this.readsQuery =
+      this.strays !== 'allow' || this.parameters.some(({ part }) => part === 'query')
+    this.hasBracketedName = [...queryNames].some((name) => name.includes('['))
   }
 
   /** Gives why a request is refused, if it is. Throws if its body cannot be checked. */
-  run(req: Incoming, params: unknown = req.params): Refusal | undefined {
-    const queryString = this.readsQuery ? queryStringOf(peek(req, 'url') ?? '') : ''
+  run(req: Incoming, params: unknown = peek(req, 'params'), withBody = true): Refusal | undefined {
+    const url = this.readsQuery ? (peek(req, 'url') ?? '') : ''
+    const queryString = queryStringOf(url)
     const query = this.readsQuery ? parseQuery(queryString) : undefined
     if (this.readsQuery && !query) return { status: 400, errors: [tooMany()] }
 
@@ -72,36 +97,91 @@ export class RequestCheck {
     const errors: ValidationError[] = []
     const readings: Reading[] = []
     let cookies: Pairs | undefined
+    let hasExtras = false
     for (const parameter of this.parameters) {
       const { name, part } = parameter
       const pairs = part === 'cookies' ? (cookies ??= parseCookies(headers.cookie)) : query
       let outcome: Outcome | undefined
       let names: string[] | undefined
       if (part === 'headers') outcome = parameter.fromText(getOwn(headers, name))
-      else if (part === 'params') outcome = parameter.fromText(getOwn(params, name))
+      else if (part === 'params') outcome = parameter.fromText(getOwn(params, name), req)
       else if (parameter.isWholeQuery) outcome = parameter.fromWholeQuery(queryString)
       else if (pairs) {
         const text = parameter.plainTextIn(pairs)
-        if (text === undefined) names = parameter.namesIn(pairs, this.isClaimed)
+        if (text === undefined) names = parameter.namesIn(pairs)
         outcome = names ? parameter.fromPairs(pairs, names) : parameter.fromText(text)
       }
 
       if (outcome?.errors) errors.push(...outcome.errors)
       else if (!outcome && parameter.required) errors.push(missing(`/${part}`, name))
-      else if (this.coerces) {
-        const value =
-          outcome || !this.fillsDefaults ? outcome?.value : defaultOf(parameter.check.shape)
-        readings.push({ parameter, value, names })
-      }
       if (errors.length > 0 && !allErrors) return refuse(errors)
+      hasExtras ||= outcome?.extras !== undefined
+      readings.push({ parameter, outcome, names })
     }
 
-    const body = this.content && checkBody(req, this.content, this.needsBody)
+    let parsedQuery: JsonObject | undefined
+    let parsedCookies: JsonObject | undefined
+    if (query) {
+      if (this.strays === 'reject') errors.push(...this.straysIn(query, readings))
+      // Express 4 has parsed the query of the original target, whatever `url` has become since.
+      const original = peek(req, 'originalUrl') ?? url
+      const isRewritten = original !== url && queryStringOf(original) !== queryString
+      const strips = this.strays === 'strip' || (this.strays === 'reject' && isRewritten)
+      const isDoubtful =
+        isRewritten || hasExtras || this.hasBracketedName || isDoubtfulQuery(queryString, query)
+      if (errors.length === 0 && (strips || isDoubtful)) {
+        parsedQuery = mended(req.query, (parsed) => {
+          const declared = declaredNames(this.queryNames, readings)
+          if (strips) stripNames(parsed, query, declared, this.compiler.shapes.of([]))
+          if (isDoubtful) errors.push(...reconcileAll(parsed, query, readings, 'query'))
+        })
+      }
+    }
+    if (cookies && errors.length === 0 && isDoubtfulCookie(headers.cookie)) {
+      const pairs = cookies
+      parsedCookies = mended(req.cookies, (parsed) => {
+        errors.push(...reconcileAll(parsed, pairs, readings, 'cookies'))
+      })
+    }
+    if (errors.length > 0 && !allErrors) return refuse(errors.slice(0, 1))
+
+    const content = withBody ? this.content : undefined
+    const body = content && checkBody(req, headers, content, this.needsBody)
     if (body?.errors) errors.push(...body.errors)
     if (errors.length > 0) return refuse(errors)
-    if (this.coerces) handOn(req, readings, { query, cookies }, body)
+
+    // Only a request that has passed is changed.
+    if (parsedQuery) setQuery(req, parsedQuery)
+    if (parsedCookies) req.cookies = parsedCookies
+    if (body?.stripped) req.body = body.stripped.body
+    if (body?.stripped?.uploads) setUploads(req, body.stripped.uploads)
+    if (this.coerces) handOn(req, readings, { query, cookies }, body, this.fillsDefaults)
     return undefined
   }
+
+  private straysIn(query: Pairs, readings: Reading[]): ValidationError[] {
+    const declared = declaredNames(this.queryNames, readings)
+    const strays = [...query.values.keys()].filter((name) => !declared.has(name))
+    return strays.slice(0, MAX_ERRORS).map((name) => undeclared('/query', name))
+  }
+}
+
+/** Gives a copy of what a parser made, with changes, or undefined if `mend` makes none. */
+function mended(parsed: unknown, mend: (copy: JsonObject) => void): JsonObject | undefined {
+  if (!isObject(parsed)) return undefined
+  const copy = Object.setPrototypeOf({ ...parsed }, Reflect.getPrototypeOf(parsed)) as JsonObject
+  mend(copy)
+  return isDeepStrictEqual(copy, parsed) ? undefined : copy
+}
+
+function reconcileAll(
+  parsed: JsonObject,
+  pairs: Pairs,
+  readings: Reading[],
+  part: Part,
+): ValidationError[] {
+  const own = readings.filter(({ parameter }) => parameter.part === part)
+  return own.flatMap((reading) => reconcile(parsed, pairs, reading) ?? [])
 }
 
 function refuse(errors: ValidationError[]): Refusal {

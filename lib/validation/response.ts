@@ -1,9 +1,10 @@
 import type { ValidationError } from '../../types/validation'
 import { asObject, getOwn, type JsonObject } from '../schema/json'
-import { essenceOf, forMediaType } from '../schema/media-type'
 import { toPointer } from '../schema/pointer'
-import { checkBytes, compileContent, wrongMediaType, type Media } from './body'
+import { wrongMediaType } from './body'
+import { checkBytes } from './bytes'
 import type { Compiler } from './compiler'
+import { compileContent, mediaFor, type Media } from './content'
 import { MAX_ERRORS } from './limits'
 import { mismatch, missing } from './mismatch'
 import { Parameter } from './parameter'
@@ -74,8 +75,8 @@ function checkContent(
   body?: Buffer,
 ): ValidationError[] {
   if (body?.length === 0 && header === undefined) return [missing('', 'body')]
-  const type = essenceOf(typeof header === 'string' ? header : 'application/octet-stream')
-  const media = forMediaType(content, type)
+  const type = typeof header === 'string' ? header : 'application/octet-stream'
+  const media = mediaFor(content, type)
   const outcome = media
     ? media.check && body && checkBytes(body, type, media.check)
     : wrongMediaType(content)

@@ -1,5 +1,5 @@
-import { getOwn, setOwn, type JsonObject } from '../schema/json'
-import { nest, suffixOf } from './brackets'
+import { getOwn, isObject, setOwn, type JsonObject } from '../schema/json'
+import { keysOf, nest, suffixOf } from './brackets'
 import { unreadable } from './mismatch'
 import type { Pairs } from './pairs'
 import type { Shape } from './shape'
@@ -30,26 +30,41 @@ function structureOf(shape: Shape, eager: boolean): 'array' | 'object' | undefin
   return shape.is('array') ? 'array' : shape.is('object') ? 'object' : undefined
 }
 
-/** Reads a path or header parameter. */
-export function readText(text: string, styled: Styled, isHeader: boolean, eager: boolean): unknown {
+/** Tells an object whose members stand in the query under their own names. */
+export function isSpread({ style, explode, shape }: Styled): boolean {
+  return explode && style !== 'deepObject' && shape.is('object') && !shape.is('array')
+}
+
+/** Reads a path or header parameter. `finish` trims or decodes each piece, once it is cut out. */
+export function readText(
+  text: string,
+  styled: Styled,
+  finish: (piece: string) => string,
+  eager: boolean,
+): unknown {
   const { name, style, explode, shape } = styled
   const structure = structureOf(shape, eager)
-  const isSpread = explode && structure !== undefined
+  const isExploded = explode && structure !== undefined
   let lead = ''
   if (style === 'label') lead = '.'
   else if (style === 'matrix') {
     if (text === `;${name}`) return structure ? assemble([], structure, false) : ''
-    lead = isSpread && structure === 'object' ? ';' : `;${name}=`
+    lead = isExploded && structure === 'object' ? ';' : `;${name}=`
   }
   if (!text.startsWith(lead)) return unreadable('style', `must start with "${lead}"`)
   const rest = text.slice(lead.length)
-  if (!structure) return rest
-  const pieces = rest === '' ? [] : rest.split((isSpread && lead) || ',')
-  return assemble(isHeader ? pieces.map((piece) => piece.trim()) : pieces, structure, explode)
+  if (!structure) return finish(rest)
+  const pieces = rest === '' ? [] : rest.split((isExploded && lead) || ',')
+  return assemble(pieces, structure, explode, finish)
 }
 
-function assemble(pieces: string[], structure: 'array' | 'object', explode: boolean): unknown {
-  if (structure === 'array') return pieces
+function assemble(
+  pieces: string[],
+  structure: 'array' | 'object',
+  explode: boolean,
+  finish: (piece: string) => string = String,
+): unknown {
+  if (structure === 'array') return pieces.map((piece) => finish(piece))
   const flat = explode ? pieces.flatMap((piece) => piece.split(/=(.*)/s, 2)) : pieces
   if (explode ? flat.length !== pieces.length * 2 : flat.length % 2 === 1) {
     return unreadable(
@@ -59,8 +74,8 @@ function assemble(pieces: string[], structure: 'array' | 'object', explode: bool
   }
   const object: JsonObject = {}
   for (let index = 0; index < flat.length; index += 2) {
-    const key = flat[index] ?? ''
-    if (key !== '__proto__') object[key] = flat[index + 1]
+    const key = finish(flat[index] ?? '')
+    if (key !== '__proto__') object[key] = finish(flat[index + 1] ?? '')
   }
   return object
 }
@@ -71,16 +86,18 @@ export function namesFor(
   styled: Styled,
   isClaimed: (key: string) => boolean,
 ): string[] {
-  const { name, style, explode, shape } = styled
+  const { name, shape } = styled
   const own = pairs.bracketed.filter((key) => suffixOf(key, name) !== undefined)
-  const isSpread = explode && style !== 'deepObject' && shape.is('object') && !shape.is('array')
-  if (pairs.values.has(name) && !(isSpread && shape.names.has(name))) own.unshift(name)
-  if (own.length > 0 || !isSpread) return own
+  const hasMembers = isSpread(styled)
+  if (pairs.values.has(name) && !(hasMembers && shape.names.has(name))) own.unshift(name)
+  if (!hasMembers) return own
   const isOpen = shape.isMap || shape.names.size === 0
-  return [...pairs.values.keys()].filter((key) => {
-    const root = key.replace(/(?<=.)\[.*/s, '')
-    return shape.names.has(root) || (isOpen && !isClaimed(root))
+  const members = [...pairs.values.keys()].filter((key) => {
+    const [root = key] = keysOf(key)
+    const isOthers = isClaimed(root) || isClaimed(key)
+    return shape.names.has(key) || shape.names.has(root) || (isOpen && !isOthers)
   })
+  return [...new Set([...own, ...members])]
 }
 
 /** Reads a query or cookie parameter from the pairs that `namesFor` found. */
@@ -96,10 +113,18 @@ export function readPairs(pairs: Pairs, names: string[], styled: Styled, eager: 
       key === name && !shape.names.has(name)
         ? ''
         : (suffixOf(key, name) ?? key.replace(/^.[^[]*/s, '[$&]'))
-    return nest(
-      names.map((key) => [suffix(key), textsOf(key)]),
+    // A member may be declared with brackets in its name, and then they spell nothing.
+    const literal = names.filter((key) => key.includes('[') && shape.names.has(key))
+    const nested = names.filter((key) => !literal.includes(key))
+    const value = nest(
+      nested.map((key) => [suffix(key), textsOf(key)]),
       shape,
     )
+    for (const key of literal) {
+      const texts = textsOf(key)
+      if (isObject(value)) setOwn(value, key, texts.length === 1 ? texts[0] : texts)
+    }
+    return value
   }
 
   const texts = textsOf(name)

@@ -1,10 +1,12 @@
 import type { ValidationError } from '../../types/validation'
-import type { Compiler, Held, SchemaCheck } from './compiler'
+import type { Compiled, Compiler, Held, SchemaCheck } from './compiler'
 import { convert } from './convert'
 import { fillDefaults, hasDefaults } from './defaults'
-import { isTooDeep } from './limits'
+import { isTooDeep, MAX_ERRORS } from './limits'
 import { tooDeep, unreadable, Unreadable } from './mismatch'
 import type { Shape } from './shape'
+import { strip } from './strip'
+import { errorsOf, type Extras } from './undeclared'
 
 export interface ValueOptions {
   coerce?: boolean | undefined
@@ -12,28 +14,42 @@ export interface ValueOptions {
   noDefaults?: boolean | undefined
   /** Converts a JSON body that fails as it stands. */
   convertJson?: boolean
+  /** What becomes of query names and body properties that are not declared, or are `readOnly`. */
+  undeclared?: 'allow' | 'reject' | 'strip' | undefined
+  /** Has `undeclared` apply to the body only. */
+  keepsQuery?: boolean | undefined
 }
 
 /** A value as its handler is to see it under `coerce: true`, or what is wrong with it. */
 export interface Outcome extends Held {
   errors: ValidationError[] | undefined
+  /** What `undeclared: 'strip'` has taken out of the value. */
+  extras?: Extras
 }
 
 /** Checks values against one schema, whether they arrive as JSON or as text. */
 export class ValueCheck {
   readonly shape: Shape
+  readonly coerces: boolean
   private readonly check: SchemaCheck
+  /** Undefined where what is undeclared is allowed. */
+  private readonly guarded: Compiled | undefined
+  private readonly maxErrors: number
   private readonly fillsDefaults: boolean
   private readonly copies: boolean
 
   constructor(
     compiler: Compiler,
-    schema: unknown,
+    readonly schema: unknown,
     pointer: string,
     private readonly options: ValueOptions,
   ) {
-    this.check = compiler.compile(schema, pointer)
-    this.shape = compiler.shapes.of([schema])
+    const compiled = compiler.compileFully(schema, pointer)
+    this.check = compiled.check
+    this.guarded = (options.undeclared ?? 'allow') === 'allow' ? undefined : compiled
+    this.maxErrors = compiler.allErrors ? MAX_ERRORS : 1
+    this.shape = compiler.shapes.of([compiled.linked])
+    this.coerces = options.coerce === true
     this.fillsDefaults = options.coerce === true && !options.noDefaults && hasDefaults(this.shape)
     this.copies = compiler.modifies && options.coerce !== true
   }
@@ -75,8 +91,21 @@ export class ValueCheck {
   private judge(value: unknown, at: string): Outcome {
     const outcome: Outcome = { value, errors: undefined }
     outcome.errors = this.check(outcome, at)
+    if (this.guarded && !outcome.errors) this.judgeExtras(outcome, this.guarded, at)
     if (this.fillsDefaults && !outcome.errors) fillDefaults(outcome.value, this.shape)
     return outcome
+  }
+
+  private judgeExtras(outcome: Outcome, compiled: Compiled, at: string): void {
+    let extras = compiled.extrasIn(outcome.value)
+    if (extras && this.options.undeclared === 'strip') {
+      outcome.extras = extras
+      outcome.value = strip(outcome.value, extras)
+      // What is left is what the handler gets, and it may be too little, or meet other branches.
+      outcome.errors = this.check(outcome, at)
+      extras = outcome.errors ? undefined : compiled.extrasIn(outcome.value)
+    }
+    if (extras) outcome.errors = errorsOf(extras, at, this.maxErrors)
   }
 }
 

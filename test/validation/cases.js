@@ -172,6 +172,18 @@ module.exports = [
     { 'R=x': '/query/v/R type', 'other=1': '/query required', 'v=1': '/query/v type' },
   ),
   inQuery(
+    'an exploded object that is spelled both ways',
+    object({ R: int, G: int, 'a[b]': int }),
+    {},
+    { 'R=1&v[G]=2': { R: 1, G: 2 } },
+    {
+      'R=x&v[G]=1': '/query/v/R type',
+      'R=1&v[R]=1': '/query/v/R type',
+      '[R]=x': '/query/v style',
+      'a[b]=x': '/query/v/a[b] type',
+    },
+  ),
+  inQuery(
     'form, exploded map',
     { type: 'object', additionalProperties: int },
     {},
@@ -243,6 +255,19 @@ module.exports = [
   },
 
   inPath('simple', ints, {}, { 1: [1], '1,2': [1, 2] }, { '1,x': '/params/v/1 type' }),
+  inPath(
+    'escaped commas',
+    texts,
+    {},
+    { 'a%2Cb,c': ['a,b', 'c'], '%252C,%2c%C3%A9': ['%2C', ',é'], 'a,b': ['a', 'b'] },
+  ),
+  inPath('a list that is escaped whole', ints, {}, { '1%2C2': [1, 2] }),
+  inPath(
+    'escaped delimiters in an object',
+    { type: 'object' },
+    { style: 'matrix', explode: true },
+    { ';a%3Db=c%3Bd;e=f': { 'a=b': 'c;d', e: 'f' } },
+  ),
   inPath('simple object', rgb, {}, { 'R,1,G,2': { R: 1, G: 2 } }),
   inPath(
     'simple, exploded object',
@@ -329,6 +354,29 @@ module.exports = [
       [{ c: null }, '/body/c type'],
     ],
     { version: '3.0.3', schemas: animals },
+  ),
+  inJson(
+    '3.0: nullable enums, and what stands beside a reference',
+    object(
+      {
+        a: { ...text, enum: ['x'], nullable: true },
+        b: { ...text, enum: ['x'] },
+        c: { ...ref('Maybe'), type: 'object', required: ['other'] },
+        d: { ...ref('Cat'), nullable: true },
+        e: { ...ref('Cat'), readOnly: true },
+      },
+      ['e'],
+    ),
+    [
+      { a: null, c: null, d: null },
+      { a: 'x', c: {} },
+    ],
+    [
+      [{ a: 'y' }, '/body/a enum'],
+      [{ b: null }, '/body/b type'],
+      [{ c: { R: 'x' } }, '/body/c/R type'],
+    ],
+    { version: '3.0.3', schemas: { ...animals, Maybe: { ...rgb, nullable: true } } },
   ),
   inJson(
     '2020-12 keywords',
@@ -529,7 +577,8 @@ module.exports = [
       encoding: { l: { explode: false }, o: { style: 'form' } },
     }),
     FORM,
-    { 'l=1,2&R=3': { l: [1, 2], o: { R: 3 } } },
+    { 'l=1,2&R=3': { l: [1, 2], o: { R: 3 } }, 'R=3&o[G]=4': { o: { R: 3, G: 4 } } },
+    { 'R=x&o[G]=4': '/body/o/R type', 'R[a]=1': '/body/o/R type' },
   ),
   inBody(
     'text',

@@ -57,6 +57,11 @@ export interface ValidationOptions extends SchemaOptions {
    * is converted for checking, and `req` is left as it was.
    */
   coerce?: boolean
+  /**
+   * What becomes of query names and body properties that the operation lacks, and of `readOnly`
+   * ones: `'reject'` gives 400, and `'strip'` takes them out. By default they are allowed.
+   */
+  undeclared?: 'allow' | 'reject' | 'strip'
   /** `'reject'` turns a response that does not match into a 500; a function is only told. */
   validateResponses?: 'reject' | MismatchListener | false
 }

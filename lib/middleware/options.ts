@@ -10,6 +10,10 @@ const STRING: Rule = ['a string', (value) => typeof value === 'string']
 
 const FOR_ROUTES: Record<keyof ValidationOptions, Rule> = {
   coerce: FLAG,
+  undeclared: [
+    "'allow', 'reject' or 'strip'",
+    (value) => value === 'allow' || value === 'reject' || value === 'strip',
+  ],
   allErrors: FLAG,
   strict: ["true, false or 'log'", (value) => typeof value === 'boolean' || value === 'log'],
   keywords: [
@@ -80,7 +84,14 @@ function check(
     const { message } = problemWith(name, value, rules, taker) ?? {}
     if (message === undefined) return value
     // The predecessor passed over what it did not know, and an app that ran on it must still start.
-    const isNew = ['security', 'validateResponses', 'include', 'types', 'traffic'].includes(name)
+    const isNew = [
+      'security',
+      'undeclared',
+      'validateResponses',
+      'include',
+      'types',
+      'traffic',
+    ].includes(name)
     if (!flavour.isCompat || isNew) throw new RoutebookError('ROUTEBOOK_BAD_OPTION', message)
     warn('ROUTEBOOK_BAD_OPTION', message)
     return undefined

@@ -42,6 +42,7 @@ export class Planner {
       coerce: isTyped || options.coerce,
       noDefaults: options.coerce !== true,
       convertJson: flavour.isCompat,
+      undeclared: options.undeclared,
     }
     const request = new RequestCheck(this.compiler('request', options), operation, values)
     return {

@@ -13,9 +13,15 @@ import { strip, stripText } from './strip'
 import { errorsOf } from './undeclared'
 import { failed, type Outcome, type ValueCheck } from './value'
 
+/** The body and the uploads as their parser made them, less what is undeclared. */
+export interface Stripped {
+  body: unknown
+  uploads?: Uploads | undefined
+}
+
 export interface BodyOutcome extends Outcome {
-  /** The body and the uploads as their parser made them, less what was stripped, if anything was. */
-  stripped?: { body: unknown; uploads?: Uploads | undefined }
+  /** Undefined if nothing had to go. */
+  stripped?: Stripped
 }
 
 /** The keyword of the error that is answered with 415. */
@@ -29,7 +35,7 @@ export function wrongMediaType(content: Map<string, Media>): Outcome {
 
 /** Tells whether a body was sent that no parser has read yet. */
 export function isUnparsed(req: Incoming): boolean {
-  return isSent(req, peek(req, 'headers')) && isUnread(req, peek(req, 'body'))
+  return isSent(req, peek(req, 'headers')) && isEmpty(peek(req, 'body')) && isUnread(req)
 }
 
 function isSent(req: Incoming, headers: Incoming['headers']): boolean {
@@ -39,9 +45,9 @@ function isSent(req: Incoming, headers: Incoming['headers']): boolean {
   return length === undefined ? req.stream?.endAfterHeaders === false : Number(length) > 0
 }
 
-/** Express 4's parsers leave `{}` on a request that they pass by. */
-function isUnread(req: Incoming, body: unknown): boolean {
-  return isEmpty(body) && req.readableDidRead === false && !req.readableEnded && !req._body
+/** An empty body does not tell: Express 4's parsers leave `{}` on a request that they pass by. */
+function isUnread(req: Incoming): boolean {
+  return req.readableDidRead === false && !req.readableEnded && !req._body
 }
 
 /** Checks a request's body. Gives undefined if it passes with nothing to hand on. */
@@ -52,8 +58,9 @@ export function checkBody(
   required: boolean,
 ): BodyOutcome | undefined {
   const body = peek(req, 'body')
+  const isBlank = isEmpty(body)
   // Serverless adapters give a body that no header announces.
-  if (!isSent(req, headers) && isEmpty(body)) {
+  if (isBlank && !isSent(req, headers)) {
     const hasUploads = headers['content-length'] === undefined && uploadsOf(req).size > 0
     if (!hasUploads) return required ? failed(missing('', 'body')) : undefined
   }
@@ -65,7 +72,7 @@ export function checkBody(
   if (!media) return content.size > 0 ? wrongMediaType(content) : undefined
   const { check } = media
   if (!check) return undefined
-  if (isUnread(req, body) || (body === undefined && uploadsOf(req).size === 0)) {
+  if ((isBlank && isUnread(req)) || (body === undefined && uploadsOf(req).size === 0)) {
     throw unparsed(type, check)
   }
 

@@ -4,6 +4,22 @@ import type { Shape } from './shape'
 const INTEGER = /^-?\d+$/
 const NUMBER = /^-?(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][+-]?\d+)?$/
 
+/** Text that surely is of a type. Fifteen digits always fit a number. */
+const SURELY: Partial<Record<string, RegExp>> = {
+  string: /^/,
+  boolean: /^(?:true|false)$/,
+  integer: /^-?\d{1,15}$/,
+  number: /^-?\d{1,15}(?:\.\d+)?$/,
+}
+const ASSERT_NOTHING = ['title', 'description', 'default', 'examples', 'deprecated']
+
+/** Gives, for a schema that asks for a type and no more, a test of text that will surely pass it. */
+export function sureTextOf(schema: unknown): RegExp | undefined {
+  if (!isObject(schema) || typeof schema.type !== 'string') return undefined
+  const isBare = Object.keys(schema).every((key) => key === 'type' || ASSERT_NOTHING.includes(key))
+  return isBare ? SURELY[schema.type] : undefined
+}
+
 export interface Conversion {
   /** Converts text even where a string is among the types. For a second try. */
   eager: boolean

@@ -1,5 +1,7 @@
 import { asObject, isObject, setOwn, type JsonObject } from '../schema/json'
+import type { Stripped } from './body'
 import { defaultOf } from './defaults'
+import { setUploads } from './files'
 import type { Incoming } from './incoming'
 import type { Pairs } from './pairs'
 import type { Parameter } from './parameter'
@@ -40,6 +42,11 @@ export function handOn(
   if (query) setQuery(req, query)
   if (cookies) req.cookies = cookies
   if (body) req.body = body.value
+}
+
+export function setStripped(req: Incoming, { body, uploads }: Stripped): void {
+  req.body = body
+  if (uploads) setUploads(req, uploads)
 }
 
 /** On Express 5 `query` is a getter on the prototype, which parses the URL again at each read. */

@@ -9,7 +9,7 @@ import { errorsOf, type Extras } from './undeclared'
 // Parameters are read from the request itself, and a handler gets what the app's parser made of it.
 
 /** From this many repeats on, qs makes an object of a list. */
-const QS_ARRAY_LIMIT = 20
+export const QS_ARRAY_LIMIT = 20
 
 /** Tells whether parsers differ on a query: at brackets, dots, broken escapes and long lists. */
 export function isDoubtfulQuery(query: string, pairs: Pairs): boolean {

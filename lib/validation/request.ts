@@ -6,14 +6,14 @@ import { peek } from '../peek'
 import { checkBody, MEDIA_TYPE } from './body'
 import type { Compiler } from './compiler'
 import { compileContent, type Media } from './content'
-import { setUploads } from './files'
-import { handOn, setQuery, type Reading } from './hand-on'
+import { handOn, setQuery, setStripped, type Reading } from './hand-on'
 import type { Incoming } from './incoming'
 import { MAX_ERRORS, MAX_PARAMETERS } from './limits'
 import { mismatch, missing } from './mismatch'
 import { parseCookies, parseQuery, queryStringOf, type Pairs } from './pairs'
 import { Parameter, type Part } from './parameter'
 import { isDoubtfulCookie, isDoubtfulQuery, reconcile } from './parsed'
+import { isPlainlyRead, passPlainly } from './plain-parameters'
 import { declaredNames, keyNamesOf, stripNames } from './query-names'
 import { SchemaFault } from './schema-fault'
 import { undeclared } from './undeclared'
@@ -41,6 +41,8 @@ export class RequestCheck {
   private readonly strays: NonNullable<ValueOptions['undeclared']>
   /** Whether a parser may find a parameter under a name that is not the declared one. */
   private readonly hasBracketedName: boolean
+  /** Whether its parameters need only a yes or a no, which most requests can be given quickly. */
+  private readonly hasShortWay: boolean
 
   /** Throws a `SchemaFault` if any part of the operation cannot be compiled. */
   constructor(
@@ -83,10 +85,28 @@ export class RequestCheck {
     this.readsQuery =
       this.strays !== 'allow' || this.parameters.some(({ part }) => part === 'query')
     this.hasBracketedName = [...queryNames].some((name) => name.includes('['))
+    this.hasShortWay =
+      !this.coerces && this.strays === 'allow' && this.parameters.every(isPlainlyRead)
   }
 
   /** Gives why a request is refused, if it is. Throws if its body cannot be checked. */
   run(req: Incoming, params: unknown = peek(req, 'params'), withBody = true): Refusal | undefined {
+    const headers = peek(req, 'headers')
+    const content = withBody ? this.content : undefined
+    if (!this.hasShortWay || !passPlainly(this.parameters, req, headers, params)) {
+      return this.runInFull(req, params, content)
+    }
+    const body = content && checkBody(req, headers, content, this.needsBody)
+    if (body?.errors) return refuse(body.errors)
+    if (body?.stripped) setStripped(req, body.stripped)
+    return undefined
+  }
+
+  private runInFull(
+    req: Incoming,
+    params: unknown,
+    content: Map<string, Media> | undefined,
+  ): Refusal | undefined {
     const url = this.readsQuery ? (peek(req, 'url') ?? '') : ''
     const queryString = queryStringOf(url)
     const query = this.readsQuery ? parseQuery(queryString) : undefined
@@ -145,7 +165,6 @@ export class RequestCheck {
     }
     if (errors.length > 0 && !allErrors) return refuse(errors.slice(0, 1))
 
-    const content = withBody ? this.content : undefined
     const body = content && checkBody(req, headers, content, this.needsBody)
     if (body?.errors) errors.push(...body.errors)
     if (errors.length > 0) return refuse(errors)
@@ -153,8 +172,7 @@ export class RequestCheck {
     // Only a request that has passed is changed.
     if (parsedQuery) setQuery(req, parsedQuery)
     if (parsedCookies) req.cookies = parsedCookies
-    if (body?.stripped) req.body = body.stripped.body
-    if (body?.stripped?.uploads) setUploads(req, body.stripped.uploads)
+    if (body?.stripped) setStripped(req, body.stripped)
     if (this.coerces) handOn(req, readings, { query, cookies }, body, this.fillsDefaults)
     return undefined
   }

@@ -1,4 +1,4 @@
-import { _, str, type CodeKeywordDefinition, type KeywordCxt, type Name } from 'ajv/dist/2020'
+import { _, str, type CodeKeywordDefinition, type KeywordCxt } from 'ajv/dist/2020'
 import { Type } from 'ajv/dist/compile/util'
 import type { JsonObject } from '../schema/json'
 import type { Evaluation } from './evaluation'
@@ -27,7 +27,7 @@ export function unevaluatedKeywords(evaluation: Evaluation): CodeKeywordDefiniti
     type: 'array',
     schemaType: ['boolean', 'object'],
     error: {
-      message: ({ params }) => str`must NOT have more than ${params.key as Name} items`,
+      message: ({ params }) => str`must NOT have more than ${params.key} items`,
       params: ({ params }) => _`{limit: ${params.key}}`,
     },
     code(cxt) {

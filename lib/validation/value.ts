@@ -1,6 +1,6 @@
 import type { ValidationError } from '../../types/validation'
 import type { Compiled, Compiler, Held, SchemaCheck } from './compiler'
-import { convert } from './convert'
+import { convert, sureTextOf } from './convert'
 import { fillDefaults, hasDefaults } from './defaults'
 import { isTooDeep, MAX_ERRORS } from './limits'
 import { tooDeep, unreadable, Unreadable } from './mismatch'
@@ -34,6 +34,7 @@ export class ValueCheck {
   private readonly check: SchemaCheck
   /** Undefined where what is undeclared is allowed. */
   private readonly guarded: Compiled | undefined
+  private readonly sureText: RegExp | undefined
   private readonly maxErrors: number
   private readonly fillsDefaults: boolean
   private readonly copies: boolean
@@ -49,6 +50,7 @@ export class ValueCheck {
     this.guarded = (options.undeclared ?? 'allow') === 'allow' ? undefined : compiled
     this.maxErrors = compiler.allErrors ? MAX_ERRORS : 1
     this.shape = compiler.shapes.of([compiled.linked])
+    this.sureText = options.coerce === false ? undefined : sureTextOf(schema)
     this.coerces = options.coerce === true
     this.fillsDefaults = options.coerce === true && !options.noDefaults && hasDefaults(this.shape)
     this.copies = compiler.modifies && options.coerce !== true
@@ -63,6 +65,11 @@ export class ValueCheck {
       this.judge(convert(value, this.shape, { eager, exact: true, json: true }), at)
     const second = again(false)
     return second.errors ? better(second, again(true)) : second
+  }
+
+  /** Tells whether text passes, for a caller that has no use for its value or its errors. */
+  takes(text: string, at: string): boolean {
+    return this.sureText?.test(text) === true || !this.plain(text, at).errors
   }
 
   plain(text: string, at: string): Outcome {

@@ -91,6 +91,25 @@ describe('the parameter decoders', () => {
     })
   }
 
+  it('give the same answer by the short way as in full', () => {
+    const tokens = fc.constantFrom(
+      ...'v=1 v=1 v=-2.5 v=true v= v vv=x w=x v=%31 v[]=1 #'.split(' '),
+    )
+    for (const type of ['string', 'integer', 'number', 'boolean']) {
+      const parameters = [{ name: 'v', in: 'query', required: type === 'number', schema: { type } }]
+      const [short, full] = [{}, { coerce: true }].map(
+        (options) => new RequestCheck(compiler, { parameters }, options),
+      )
+      const same = fc.property(fc.array(tokens, { maxLength: 3 }), (pairs) => {
+        const [first, second] = [short, full].map((each) =>
+          each.run(requestOf('query', pairs.join('&'))),
+        )
+        assert.deepEqual(first, second)
+      })
+      fc.assert(same, { seed: 8, numRuns: 300 })
+    }
+  })
+
   it('split a query string as Node does', () => {
     const same = fc.property(noise, (wire) => {
       const expected = Object.entries(querystring.parse(wire)).filter(

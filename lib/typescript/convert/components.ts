@@ -1,5 +1,6 @@
-import { canonicalJson, type JsonObject } from '../../schema/json'
+import { canonicalJson, isObject, type JsonObject } from '../../schema/json'
 import { legalName, toRef } from '../../schema/pointer'
+import { fits } from './examples'
 
 export interface Component {
   wanted: string
@@ -8,6 +9,8 @@ export interface Component {
   schema: JsonObject
   /** Whether the name was promised before the sources were read. */
   isPinned?: boolean
+  /** The component of the same type, of which this is the form that is sent as JSON. */
+  original?: Component
 }
 
 const DRAFT = /#\/draft-component\/(\d+)/g
@@ -35,10 +38,12 @@ export class Components {
     note(data)
     for (const { schema } of used) note(schema)
 
+    for (const each of used)
+      if (each.original && used.has(each.original)) each.wanted = `${each.original.wanted}_json`
     const names = settleNames([...used])
     const final = <V>(value: V): V =>
       JSON.parse(
-        JSON.stringify(value).replace(DRAFT, ($ref) =>
+        this.write(value).replace(DRAFT, ($ref) =>
           toRef('components', 'schemas', names.get(this.behind({ $ref })) ?? ''),
         ),
       ) as V
@@ -50,6 +55,26 @@ export class Components {
       data: final(data),
       schemas: Object.fromEntries(entries.sort(([a], [b]) => (a < b ? -1 : 1))),
     }
+  }
+
+  /** Leaves out the examples that do not fit, which is known only once every component is whole. */
+  private write(data: unknown): string {
+    const text = JSON.stringify(data)
+    if (!text.includes('"examples":[')) return text
+    const resolve = (schema: JsonObject): JsonObject | undefined => this.behind(schema)?.schema
+    const values = new WeakSet<object>()
+    return JSON.stringify(data, function (this: object, key, value: unknown) {
+      // An example or a default is data, and may have a property named `examples` of its own.
+      const isValue =
+        values.has(this) ||
+        (key === 'examples' && Array.isArray(value)) ||
+        (key === 'default' && 'type' in this)
+      if (isValue && typeof value === 'object' && value !== null) values.add(value)
+      if (values.has(this) || !isObject(value) || isValue || !Array.isArray(value.examples))
+        return value
+      const examples = value.examples.filter((each) => fits(each, value, resolve))
+      return { ...value, examples: examples.length > 0 ? examples : undefined }
+    })
   }
 }
 

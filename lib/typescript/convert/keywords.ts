@@ -1,5 +1,6 @@
-import { asArray, isObject, type JsonObject } from '../../schema/json'
+import { asArray, asObject, isObject, type JsonObject } from '../../schema/json'
 import type { Doc } from '../doc-comment'
+import { isCode } from './examples'
 
 const OF_ITEMS =
   'minimum maximum exclusiveMinimum exclusiveMaximum multipleOf minLength maxLength'.split(' ')
@@ -7,47 +8,87 @@ const NUMBERS = [...OF_ITEMS, 'minItems', 'maxItems', 'minProperties', 'maxPrope
 const TEXTS = ['format', 'pattern', 'title', 'description', 'contentMediaType', 'contentEncoding']
 const FLAGS = ['deprecated', 'readOnly', 'writeOnly', 'uniqueItems', 'additionalProperties']
 const KEYWORDS = new Map([...NUMBERS, ...TEXTS, ...FLAGS].map((name) => [name.toLowerCase(), name]))
+const INTEGERS = ['integer', 'int', 'isint', 'astype', 'tjs-type']
+const ANNOTATIONS = ['title', 'description', 'deprecated', 'readOnly', 'writeOnly']
 
-/** Gives a schema with what a JSDoc comment says of it. `complain` is told of a tag that is wrong. */
+/** Tells a tag that limits the values of a type from one that describes them. */
+export function isRule(tag: string): boolean {
+  const keyword = KEYWORDS.get(tag)
+  return keyword ? !ANNOTATIONS.includes(keyword) : tag === 'schema' || INTEGERS.includes(tag)
+}
+
+/** What only a single value can meet is meant for the items of an array. */
+export function isOfItems(tag: string): boolean {
+  const keyword = KEYWORDS.get(tag) ?? ''
+  return (
+    INTEGERS.includes(tag) || OF_ITEMS.includes(keyword) || (TEXTS.includes(keyword) && isRule(tag))
+  )
+}
+
+/**
+ * Gives a schema with what a JSDoc comment says of it. `complain` is told of a tag that is wrong.
+ * A limit never loosens one that is there, and with `isSide` nothing else is replaced either.
+ */
 export function withDoc(
   schema: JsonObject,
   doc: Doc | undefined,
   complain: (problem: string) => void,
+  isSide = false,
 ): JsonObject {
   if (!doc) return schema
   const whole = doc.tags.find(([tag]) => tag === 'schema')
   const given = whole && toValue(whole[1], {})
   if (whole && !isObject(given)) complain('@schema needs a JSON object')
-  const result = {
-    ...(isObject(given) ? given : schema),
+  const replaced = isSide ? { allOf: [schema, given] } : given
+  const result: JsonObject = {
+    ...(isObject(given) && isObject(replaced) ? replaced : schema),
     ...(doc.text && { description: doc.text }),
-  }
-  /** What only a single value can meet is meant for the items of an array. */
-  const single = (): JsonObject => {
-    let holder: JsonObject = result
-    while (isObject(holder.items)) holder = holder.items = { ...holder.items }
-    return holder
   }
   for (const [tag, text] of doc.tags) {
     const keyword = KEYWORDS.get(tag) ?? ''
+    const holders = isOfItems(tag) ? singlesOf(result) : [result]
     const isInteger =
       ['integer', 'int', 'isint'].includes(tag) ||
       (['astype', 'tjs-type'].includes(tag) && text === 'integer')
-    if (isInteger || (tag === 'format' && /^int(?:32|64)$/.test(text))) makeInteger(single())
+    if (isInteger || (tag === 'format' && /^int(?:32|64)$/.test(text))) holders.forEach(makeInteger)
 
-    const own: JsonObject = result
-    if (tag === 'example') own.examples = [...asArray(own.examples), toValue(text, schema)]
-    else if (tag === 'default' || tag === 'defaultvalue') own.default = toValue(text, schema)
-    else if (FLAGS.includes(keyword)) own[keyword] = text !== 'false'
-    else if (keyword === 'title' || keyword === 'description') own[keyword] = text
-    else if (TEXTS.includes(keyword)) single()[keyword] = text.split('\n')[0]
+    if (tag === 'example') {
+      const shown = text.replace(/^<caption>.*<\/caption>\s*/, '')
+      if (!isCode(shown)) result.examples = [...asArray(result.examples), toValue(shown, schema)]
+    } else if (tag === 'default' || tag === 'defaultvalue') result.default = toValue(text, schema)
+    else if (FLAGS.includes(keyword)) result[keyword] = text !== 'false'
+    else if (keyword === 'title' || keyword === 'description') result[keyword] = text
+    else if (TEXTS.includes(keyword))
+      for (const each of holders) narrow(each, keyword, text.split('\n')[0], isSide)
     else if (keyword) {
       const number = Number(/^\S+/.exec(text)?.[0])
-      if (Number.isFinite(number)) (OF_ITEMS.includes(keyword) ? single() : own)[keyword] = number
+      if (Number.isFinite(number)) for (const each of holders) narrow(each, keyword, number, isSide)
       else complain(`@${keyword} needs a number, not "${text}"`)
     }
   }
   return result
+}
+
+/** Gives the schemas of the single values in a schema, as copies that may be changed. */
+function singlesOf(schema: JsonObject): JsonObject[] {
+  const copy = (list: unknown): JsonObject[] => asArray(list).map((each) => ({ ...asObject(each) }))
+  const inner: JsonObject[] = []
+  if (schema.prefixItems) inner.push(...(schema.prefixItems = copy(schema.prefixItems)))
+  if (isObject(schema.items)) inner.push((schema.items = { ...schema.items }))
+  else if (asArray(schema.anyOf).some((each) => asObject(each).type === 'array'))
+    inner.push(...(schema.anyOf = copy(schema.anyOf)).filter(({ type }) => type !== 'null'))
+  return inner.length > 0 ? inner.flatMap(singlesOf) : [schema]
+}
+
+function narrow(schema: JsonObject, keyword: string, value: unknown, isSide: boolean): void {
+  const before = schema[keyword]
+  const bothHold = isSide || keyword === 'pattern' || keyword === 'multipleOf'
+  if (before === undefined || before === value) schema[keyword] = value
+  else if (/^min|Minimum$/.test(keyword)) schema[keyword] = Math.max(Number(before), Number(value))
+  else if (/^max|Maximum$/.test(keyword)) schema[keyword] = Math.min(Number(before), Number(value))
+  else if (!bothHold) schema[keyword] = value
+  else if (!asArray(schema.allOf).some((each) => asObject(each)[keyword] === value))
+    schema.allOf = [...asArray(schema.allOf), { [keyword]: value }]
 }
 
 function makeInteger(schema: JsonObject): void {
@@ -58,7 +99,9 @@ function makeInteger(schema: JsonObject): void {
     schema.anyOf = asArray(schema.anyOf).map((each) =>
       isObject(each) && each.type ? { ...each, type: swap(each.type) } : each,
     )
-  } else schema.multipleOf = 1
+    if (asArray(schema.anyOf).some((each) => asObject(each).$ref))
+      narrow(schema, 'multipleOf', 1, true)
+  } else narrow(schema, 'multipleOf', 1, true)
 }
 
 /** A value is JSON, or else text, with or without quotes. */
@@ -66,7 +109,9 @@ function toValue(written: string, { type }: JsonObject): unknown {
   const text = written.replace(/^```\w*\n([^]*)\n```$|^`([^`]*)`$/, '$1$2')
   try {
     const value: unknown = JSON.parse(text)
-    return type === 'string' && typeof value !== 'string' ? text : value
+    const types = [type].flat().filter((each) => each !== 'null' || value === null)
+    const isText = types.length === 1 && types[0] === 'string'
+    return isText && typeof value !== 'string' ? text : value
   } catch {
     return text.replace(/^'([^]*)'$/, '$1')
   }

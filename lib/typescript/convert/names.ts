@@ -42,6 +42,19 @@ export function nameOf(type: ts.Type, sources: Sources, depth = 0): Name | undef
   return { text: legalName(parts.join('_')), declaration, isGeneric: args.length > 0 }
 }
 
+/** Gives `Page_Count` for `Page_number`, where the argument was written as an alias with rules. */
+export function nameWithAliases(
+  text: string,
+  declarations: ts.Node[],
+  { checker }: Sources,
+): string {
+  return declarations.reduce((name, declaration) => {
+    const alias = legalName(ts.getNameOfDeclaration(declaration as ts.Declaration)?.getText() ?? '')
+    const plain = `_${checker.typeToString(checker.getTypeAtLocation(declaration))}`
+    return name.includes(plain) ? name.replace(plain, `_${alias}`) : `${name}_${alias}`
+  }, text)
+}
+
 function argumentsOf(type: ts.Type, checker: ts.TypeChecker): readonly ts.Type[] {
   if (type.aliasSymbol) return type.aliasTypeArguments ?? []
   const { target } = type as Partial<ts.TypeReference>

@@ -3,15 +3,22 @@ import type { JsonObject } from '../../schema/json'
 import { unite } from '../../schema/union'
 import { membersOf } from '../program'
 import type { Context } from './context'
+import { withWholeFlags } from './flags'
+import { withSharedMarks } from './sent'
+import type { Written } from './written'
 
 /** `name` is the union's own, from which its nameless variants get theirs. */
 export function convertUnion(
   type: ts.UnionType,
   name: string | undefined,
+  forms: Written[],
   context: Context,
 ): JsonObject | undefined {
-  const members = writtenMembersOf(type, context.sources.checker).flatMap((member) => {
-    const schema = context.convert(member)
+  const members = withWholeFlags(
+    writtenMembersOf(type, context.sources.checker),
+    context.sources,
+  ).flatMap((member) => {
+    const schema = context.convert(member, forms)
     return schema ? { member, schema } : []
   })
   if (members.length === 0) return undefined
@@ -21,7 +28,7 @@ export function convertUnion(
       variants.map(({ member }) => member),
       context.sources.checker,
     ) ?? []
-  if (!values) return unite(members.map(({ schema }) => schema))
+  if (!values) return unite(withSharedMarks(members.map(({ schema }) => schema)))
 
   const oneOf = variants.map(({ schema }, index) =>
     schema.$ref || !name ? schema : context.share(`${name}_${values[index]?.[0] ?? ''}`, schema),
@@ -32,6 +39,15 @@ export function convertUnion(
   const mapping = oneOf.every(({ $ref }) => $ref) ? { mapping: Object.fromEntries(pairs) } : {}
   const union = { oneOf, discriminator: { propertyName, ...mapping } }
   return variants.length < members.length ? { anyOf: [union, { type: 'null' }] } : union
+}
+
+/** Gives the one type that a union adds `undefined` to, as an optional property's does. */
+export function presentMemberOf(type: ts.Type): ts.Type | undefined {
+  const { origin } = type as { origin?: ts.Type }
+  const members = membersOf(origin?.isUnion() ? origin : type)
+  if (members.length !== 2) return undefined
+  const present = members.filter(({ flags }) => !(flags & ts.TypeFlags.Undefined))
+  return present.length === 1 ? present[0] : undefined
 }
 
 /** The checker flattens `Shelf | null`, but keeps in `origin` how it was written. */

@@ -16,6 +16,7 @@ import { bare, type Scope } from './value'
 const JSON_TYPE = 'application/json'
 const BYTES = { type: 'string', format: 'binary' }
 const TEXT = { type: 'string' }
+const AS_JSON = { asJson: true }
 
 export interface Tools {
   evaluator: Evaluator
@@ -40,7 +41,13 @@ export function toResponses(
   }
   for (const status of errors) add(status, [])
   const declared =
-    sends.length === 0 && declaredResponse && tools.converter.schemaOf(declaredResponse)
+    sends.length === 0 &&
+    declaredResponse &&
+    tools.converter.schemaOf(declaredResponse, {
+      asJson: !isBinaryType(
+        tools.evaluator.sources.checker.getNonNullableType(declaredResponse.type),
+      ),
+    })
   if (declared || (isCutShort && byStatus.size > 0))
     add(ANY_STATUS, declared ? [[JSON_TYPE, declared]] : [])
 
@@ -138,7 +145,8 @@ function schemaOfBody(
   if (!declared) return schemaOfValue(node, scope, tools)
   const { type } = typedOf(node, scope, tools.evaluator)
   const whole = checker.getNonNullableType(declared.type)
-  if (type.flags & ts.TypeFlags.Any) return tools.converter.schemaOf({ ...declared, type: whole })
+  if (type.flags & ts.TypeFlags.Any)
+    return tools.converter.schemaOf({ ...declared, type: whole }, AS_JSON)
   const choices = membersOf(declared.type)
   const fits = membersOf(type).map((each) =>
     choices.includes(each)
@@ -147,12 +155,15 @@ function schemaOfBody(
   )
   if (fits.includes(undefined)) return schemaOfValue(node, scope, tools)
   if (membersOf(whole).every((each) => fits.includes(each)))
-    return tools.converter.schemaOf({
-      ...declared,
-      type: fits.includes(checker.getNullType()) ? declared.type : whole,
-    })
+    return tools.converter.schemaOf(
+      {
+        ...declared,
+        type: fits.includes(checker.getNullType()) ? declared.type : whole,
+      },
+      AS_JSON,
+    )
   const schemas = fits
-    .map((each) => each && tools.converter.schemaOf({ ...declared, type: each }))
+    .map((each) => each && tools.converter.schemaOf({ ...declared, type: each }, AS_JSON))
     .filter((each) => each !== undefined)
   return schemas.length > 0 ? unite(schemas) : undefined
 }
@@ -163,7 +174,7 @@ function schemaOfValue(node: ts.Expression, scope: Scope, tools: Tools): JsonObj
   const passed = argumentFor(node, scope, evaluator)
   if (passed)
     return passed === 'absent' ? undefined : schemaOfValue(passed.node, passed.scope, tools)
-  const schema = converter.schemaOf(typedOf(node, scope, evaluator))
+  const schema = converter.schemaOf(typedOf(node, scope, evaluator), AS_JSON)
   const literal = bare(node)
   if (!schema?.properties || !ts.isObjectLiteralExpression(literal)) return schema
 

@@ -145,6 +145,11 @@ export class Converter {
   private convertBare(type: ts.Type, forms: Written[]): JsonObject | undefined {
     const { checker } = this.sources
     const primitive = convertPrimitive(type, checker)
+    const isPlain = forms.every(({ node }) => !ts.isUnionTypeNode(node))
+    if (primitive && isPlain) return this.withSentForm(primitive, type)
+    const shared =
+      isPlain && forms.every(({ bindings }) => !bindings) && this.refs.get(type)?.get('')
+    if (shared) return { ...shared }
     const carriers = carriersOf(type, checker)
     const isParameter = isOpen(type) || !!(type.flags & ts.TypeFlags.Instantiable)
     const name =

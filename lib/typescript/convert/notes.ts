@@ -60,7 +60,12 @@ export function hiddenRulesOf(
   checker: ts.TypeChecker,
   above: ts.Node[] = [],
 ): HiddenRule[] {
-  if (above.includes(written.node)) return []
+  if (
+    ts.isToken(written.node) ||
+    ts.isLiteralTypeNode(written.node) ||
+    above.includes(written.node)
+  )
+    return []
   const { notes, forms } = read([written], checker)
   const kept = keptDeclarationOf(typeOf(written, checker), checker)
   const end = notes.findIndex(({ declaration }) => declaration === kept)

@@ -99,6 +99,16 @@ function writtenOf(
   checker: ts.TypeChecker,
 ): Written[] {
   const declarations = declarationsOf(property, holder)
+  const [only] = declarations
+  const { type } = (only ?? {}) as { type?: ts.TypeNode }
+  // Most properties are a bare `string` or `number`, with no alias to look for.
+  const isBare = declarations.length === 1 && type && ts.isToken(type)
+  if (
+    isBare &&
+    forms.every(({ node }) => !ts.isMappedTypeNode(node) || isStandard(node)) &&
+    forms.length === 1
+  )
+    return []
   const isPlain = forms.every(({ node, bindings }) => !bindings && node === declarations[0]?.parent)
   const found = isPlain ? [] : partOf(forms, { name: property.name }, checker)
   const isFound = found.length > 0 && !read(found, checker).isLost

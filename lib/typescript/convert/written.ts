@@ -129,7 +129,7 @@ export function partOf(forms: Written[], key: Key, checker: ts.TypeChecker, dept
       const { typeParameter, type, nameType } = node
       const keys = typeParameter.constraint && { node: typeParameter.constraint, bindings }
       if (!type || !keys || nameType || !hasKey(keys, key, checker, depth + 1)) return []
-      const parameter = checker.getSymbolAtLocation(typeParameter.name)
+      const parameter = symbolAt(typeParameter.name, checker)
       return [{ node: type, bindings: new Map(bindings).set(parameter, key) }]
     }
     const isHeir = ts.isInterfaceDeclaration(node) || ts.isClassLike(node)
@@ -175,7 +175,7 @@ export function bind(
     const written = argument
       ? { node: argument, bindings: outer }
       : fallback && { node: fallback, bindings: new Map(bindings) }
-    if (written) bindings.set(checker.getSymbolAtLocation(name), written)
+    if (written) bindings.set(symbolAt(name, checker), written)
   }
   return bindings
 }
@@ -218,15 +218,17 @@ function isWrapper(node: ts.Node): node is ts.Node & { type: ts.TypeNode } {
 const symbols = new WeakMap<ts.Node, ts.Symbol | undefined>()
 
 function symbolOf(node: Reference, checker: ts.TypeChecker): ts.Symbol | undefined {
-  if (symbols.has(node)) return symbols.get(node)
   const name = ts.isTypeReferenceNode(node)
     ? node.typeName
     : ts.isImportTypeNode(node)
       ? node.qualifier
       : node.expression
-  const symbol = targetOf(name && checker.getSymbolAtLocation(name), checker)
-  symbols.set(node, symbol)
-  return symbol
+  return name && symbolAt(name, checker)
+}
+
+function symbolAt(name: ts.Node, checker: ts.TypeChecker): ts.Symbol | undefined {
+  if (!symbols.has(name)) symbols.set(name, targetOf(checker.getSymbolAtLocation(name), checker))
+  return symbols.get(name)
 }
 
 function boundTo({ node, bindings }: Written, checker: ts.TypeChecker): Written | Key | undefined {

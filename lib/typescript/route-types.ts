@@ -126,7 +126,7 @@ function problemOf({ calls }: Site, isPlaced: boolean, { evaluator }: Tools): st
 /** `Response<T>` binds only the statuses that are sent with a value of that type. */
 function declaredResponses(findings: Findings, tools: Tools): object {
   const { declaredResponse } = findings
-  const schema = declaredResponse && tools.converter.schemaOf(declaredResponse)
+  const schema = declaredResponse && tools.converter.schemaOf(declaredResponse, { asJson: true })
   const sends = findings.sends.filter(({ declared, how }) => declared && how === 'json')
   const others = findings.sends
     .filter((send) => !sends.includes(send))

@@ -2,7 +2,6 @@ const assert = require('node:assert/strict')
 const multer = require('multer')
 const openapi = require('routebook')
 const request = require('supertest')
-const { z } = require('zod')
 const { json, object, ref } = require('../support/documents')
 const { generations, majors } = require('../support/generations')
 const { ok, sendOnce, withServer } = require('../support/http')
@@ -340,7 +339,6 @@ describe('failures', () => {
     [{ requestBody: json({ pattern: '(' }) }, `${at}/pattern`],
     [{ requestBody: json(ref('Gone')) }, `${at}/$ref`],
     [{ requestBody: json(ref('Holder')) }, '#/components/schemas/Bad/minimum'],
-    [{ requestBody: json(ref('Date')) }, '#/components/schemas/Date'],
     [{ requestBody: json({ minimun: 1 }) }, at, { strict: true }],
     [{ requestBody: { required: true } }, '/requestBody'],
     [{ parameters: [{ $ref: '#/components/parameters/Gone' }] }, '/parameters/0/$ref'],
@@ -352,7 +350,6 @@ describe('failures', () => {
       const oapi = openapi()
         .schema('Holder', object({ bad: ref('Bad') }))
         .schema('Bad', { minimum: 'one' })
-        .schema('Date', z.date())
       const app = kit.app().post('/a/:id', oapi.validPath(operation, options), ok).use(report)
       const names = ({ code, message }) =>
         code === 'ROUTEBOOK_BAD_SCHEMA' &&

@@ -2,6 +2,7 @@ import { ts } from 'ts-morph'
 import type { JsonObject } from '../../schema/json'
 import type { Typed } from '../convert/context'
 import { isOpen } from '../convert/utilities'
+import { writtenProperty } from '../convert/written-parameter'
 import { isMissing } from '../missing'
 import { membersOf, typeOfProperty } from '../program'
 import { isFallback, type Evaluator } from './evaluator'
@@ -64,7 +65,9 @@ export function noteDeclared(
     const own = typeOfProperty(type, part, checker)
     findings.inputs[part].isUnresolved = !!own?.isTypeParameter() && !scope.substitutions.has(own)
     findings.inputs[part].isMissing ||= isMissing(own) || (!!parameter.type && isMissing(type))
-    findings.inputs[part].declared = telling(own) ?? findings.inputs[part].declared
+    const declared = telling(own)
+    if (declared) declared.written = writtenProperty(parameter, part, checker)
+    findings.inputs[part].declared = declared ?? findings.inputs[part].declared
   }
 }
 

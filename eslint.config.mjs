@@ -14,7 +14,17 @@ const MAY_IMPORT = {
   store: [],
   traffic: ['routes', 'schema', 'store'],
   mcp: ['schema', 'validation', 'store'],
-  middleware: ['routes', 'schema', 'document', 'validation', 'typescript', 'traffic', 'store'],
+  guard: ['routes', 'schema', 'document', 'validation'],
+  middleware: [
+    'guard',
+    'routes',
+    'schema',
+    'document',
+    'validation',
+    'typescript',
+    'traffic',
+    'store',
+  ],
 }
 const FOLDERS = [...Object.keys(MAY_IMPORT), 'cli', 'entries']
 

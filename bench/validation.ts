@@ -14,9 +14,10 @@ const order = {
 }
 const request = toRequest('POST /shops/7/orders?dryRun=true', order, 'x-request-id: 0123456789\r\n')
 
-export async function validation(): Promise<Figure[]> {
-  const names = ['nothing', 'routebook', 'predecessor', 'express-openapi-validator', 'ajv']
-  const servers = await Promise.all(names.map((name) => start('validated-app', name)))
+/** Gives the time that each validator adds to a request, round by round. */
+async function added(names: string[], ...args: string[]): Promise<number[][]> {
+  const all = ['nothing', ...names]
+  const servers = await Promise.all(all.map((name) => start('validated-app', name, ...args)))
   for (const { port } of servers) await load(port, () => request, 8000, 1)
   const [none = [], ...times] = await inTurns(11, servers, async (server) => {
     await server.ask()
@@ -24,11 +25,16 @@ export async function validation(): Promise<Figure[]> {
     return server.ask()
   })
   for (const server of servers) server.stop()
-  const [ours, predecessor, other, ajv] = times.map((each) =>
-    each.map((time, round) => time - (none[round] ?? 0)),
-  )
+  return times.map((each) => each.map((time, round) => time - (none[round] ?? 0)))
+}
+
+export async function validation(): Promise<Figure[]> {
+  const names = ['routebook', 'predecessor', 'express-openapi-validator', 'ajv']
+  const [ours, predecessor, other, ajv] = await added(names)
+  const [armed, amongMany] = await added(['armed', 'predecessor'], '200')
   return [
-    compare("Time that validPath adds, over the predecessor's", '<= 0.25', 'µs', ours, predecessor),
+    compare("Time that validPath adds, over the predecessor's", '<= 0.2', 'µs', ours, predecessor),
+    compare('The same in use(), with 200 routes', '<= 0.3', 'µs', armed, amongMany),
     compare("The same, over express-openapi-validator's", '<= 0.2', 'µs', ours, other),
     compare('The same, over bare ajv on the body alone', undefined, 'µs', ours, ajv),
   ]

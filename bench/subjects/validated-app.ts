@@ -38,9 +38,11 @@ const operation: Operation = {
   responses: { 200: { description: 'Placed' } },
 }
 
+const oapi = (): OpenApi => (require('routebook') as () => OpenApi)()
 const validators: Record<string, () => RequestHandler | RequestHandler[]> = {
   nothing: () => (_req, _res, next) => next(),
-  routebook: () => (require('routebook') as () => OpenApi)().validPath(operation),
+  routebook: () => oapi().validPath(operation),
+  armed: () => [],
   predecessor: () => predecessor().validPath(operation),
   'express-openapi-validator'() {
     const { middleware } =
@@ -68,6 +70,13 @@ const after: RequestHandler = (_req, res) => {
 const name = process.argv[2] ?? ''
 const validator = [validators[name]?.() ?? []].flat()
 const app = express().use(express.json())
+// Among many routes the router's own search is timed too, so every server has routebook's hooks.
+const others = Number(process.argv[3] ?? 0)
+const instance = others > 0 ? oapi() : undefined
+if (instance) app.use(before)
+if (instance && name === 'armed') app.use(instance.validPath())
+for (let n = 1; n < others; n++) app.post(`/other${n}/:id`, after)
 if (name === 'express-openapi-validator') app.use(before, validator, after)
-else app.post('/shops/:shop/orders', before, ...validator, after)
+else if (!instance) app.post('/shops/:shop/orders', before, ...validator, after)
+else app.post('/shops/:shop/orders', name === 'armed' ? instance.path(operation) : validator, after)
 serve(app)

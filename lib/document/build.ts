@@ -5,15 +5,16 @@ import type { RouteEntry } from '../routes/walk'
 import { convertNode, unknownResponses } from '../schema/dialect'
 import { asObject, objectAt, without, type JsonObject } from '../schema/json'
 import { hasPlaceFor, namesIn, operationIn, operationsIn } from '../schema/path-item'
-import { pathsByOutline, setOperation } from '../schema/path-item'
+import { setOperation } from '../schema/path-item'
 import { dereference } from '../schema/pointer'
 import { minorOf } from '../schema/version'
 import { Workspace } from '../schema/workspace'
+import { BasePaths, type BasePath } from './base-paths'
 import type { Catalog } from './catalog'
-import { mergeOperations } from './merge'
-import { renamePathParameters, withPathParameters } from './path-parameters'
-import { slotsOf, type Answerer, type Slot } from './slots'
-import { annotationsOn, isHidden, type Contribution, type OperationSource } from './sources'
+import { mergeOperation, withInherited, type Merging } from './operation'
+import { withPathParameters } from './path-parameters'
+import { byOutline, slotsOf, type Slot } from './slots'
+import { annotationsOn, isHidden, type OperationSource } from './sources'
 import type { TemplateOptions } from './templates'
 
 export interface BuildOptions extends TemplateOptions {
@@ -39,23 +40,29 @@ export function buildDocument(
   const draft = startDraft(catalog, version)
   const { workspace, document } = draft
   const paths = objectAt(document, 'paths')
-  const keys = pathsByOutline(paths)
   // A filter sees operations that may be left out, whose components must then not be published.
   const trial = typeof include === 'function' ? startDraft(catalog, version) : draft
   const isQuiet = (route: RouteEntry): boolean =>
     isHidden(route) || (include === 'annotated' && annotationsOn(route).length === 0)
 
-  for (const slot of slotsOf(routes, options, isQuiet)) {
+  const routed = byOutline(routes, options, isQuiet)
+  const basePaths = new BasePaths(document, routed)
+  const keys = new Map<string, string>()
+
+  for (const slot of [...routed.values()].flatMap(slotsOf)) {
     const { method, answerers, before } = slot
-    const path = keys.get(slot.outline) ?? answerers[0].template.path
+    const { template } = answerers[0]
+    const base = basePaths.find(template, method)
+    const isInBase = base && !basePaths.isTaken(base, template)
+    const path = isInBase ? base.path : (keys.get(slot.outline) ?? template.path)
     const all = [...answerers, ...before]
     const item = dereference(document, paths[path]) ?? {}
 
     let wanted = !all.some(({ route }) => isHidden(route))
     if (wanted && include === 'annotated') {
-      wanted = !!operationIn(item, method) || all.some(({ route }) => !isQuiet(route))
+      wanted = !!base?.operations.has(method) || all.some(({ route }) => !isQuiet(route))
     } else if (wanted && typeof include === 'function') {
-      const operation = structuredClone(describe(slot, path, item, trial, options))
+      const operation = structuredClone(describe(slot, path, base, trial, options))
       wanted = include({ ...toEndpoint(answerers[0].route), method }, operation)
     }
 
@@ -65,7 +72,7 @@ export function buildDocument(
       paths[path] = item
       if (operationsIn(item).length === 0) Reflect.deleteProperty(paths, path)
     } else if (hasPlaceFor(method, workspace.minor)) {
-      setOperation(item, method, describe(slot, path, item, draft, options))
+      setOperation(item, method, describe(slot, path, base, draft, options))
       paths[path] = item
       keys.set(slot.outline, path)
     } else {
@@ -94,44 +101,41 @@ function startDraft(catalog: Catalog, version: string): Draft {
 }
 
 function describe(
-  { method, answerers, before }: Slot,
+  slot: Slot,
   path: string,
-  item: JsonObject,
+  base: BasePath | undefined,
   { workspace, document }: Draft,
   { sources }: BuildOptions,
 ): JsonObject {
+  const { method, answerers } = slot
   const names = namesIn(path)
-  const take = ({ template }: Answerer, { operation, origin }: Contribution): JsonObject[] => {
-    try {
-      const taken = asObject(workspace.take(operation, 'operation', origin))
-      const keys = template.variables.map(({ key }) => key)
-      return [renamePathParameters(taken, keys, names, document)]
-    } catch (error) {
-      warn(
-        'ROUTEBOOK_BAD_ANNOTATION',
-        `What is said of ${method} ${path} is left out of the document: ${messageOf(error)}.`,
-      )
-      return []
-    }
-  }
-
-  const annotated = [...answerers, ...before.toReversed()].flatMap((answerer) =>
-    annotationsOn(answerer.route).flatMap((annotation) => take(answerer, annotation)),
-  )
-  const inBase = renamePathParameters(operationIn(item, method) ?? {}, names, names, document)
-  const merged = sources.reduce(
-    (known, source) => {
-      const found = answerers.flatMap((answerer) => {
-        const { route, template } = answerer
-        const contribution = source.describe(route, { method, template, known, document })
-        return contribution ? take(answerer, contribution) : []
-      })
-      return mergeOperations([known, ...found], document)
+  const merging: Merging = {
+    document,
+    base,
+    names,
+    sources: sources.map(
+      (source) =>
+        ({ route, template }, known) =>
+          source.describe(route, { method, template, known, document }),
+    ),
+    take({ operation, origin }) {
+      try {
+        return asObject(workspace.take(operation, 'operation', origin))
+      } catch (error) {
+        warn(
+          'ROUTEBOOK_BAD_ANNOTATION',
+          `What is said of ${method} ${path} is left out of the document: ${messageOf(error)}.`,
+        )
+        return {}
+      }
     },
-    mergeOperations([...annotated, inBase], document),
-  )
+  }
+  const isInBase = base?.path === path
+  const own = mergeOperation(slot, merging)
+  const merged = isInBase ? own : withInherited(own, merging)
   const templates = answerers.map(({ template }) => template)
-  const operation = withPathParameters(merged, names, templates, item.parameters, document)
+  const inherited = isInBase ? base.parameters : []
+  const operation = withPathParameters(merged, names, templates, inherited, document)
   const hasResponses = Object.keys(asObject(operation.responses)).length > 0
   return hasResponses ? operation : { ...operation, responses: unknownResponses() }
 }

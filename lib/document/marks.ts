@@ -1,3 +1,4 @@
+import type { ValidationOptions } from '../../types/validation'
 import type { Handler } from '../routes/internals'
 import { registry } from '../routes/registry'
 import type { JsonObject } from '../schema/json'
@@ -10,6 +11,8 @@ export interface Annotation {
   origin: Origin & { revision: number }
   /** Whether it checks requests, and so holds for every route that it is run before. */
   enforced: boolean
+  /** How it checks them. */
+  options?: ValidationOptions
 }
 
 /** `instance` marks `openapi()` itself, so that the router it is mounted in is recorded. */

@@ -1,3 +1,4 @@
+import { groupBy } from '../group'
 import type { RouteEntry } from '../routes/walk'
 import { templatesOf, type Template, type TemplateOptions } from './templates'
 
@@ -18,30 +19,30 @@ export interface Slot {
   before: Answerer[]
 }
 
-/** Groups routes by method and path, in the order that each path first appears. */
-export function slotsOf(
+/** Groups routes by their paths, in the order that each first appears. */
+export function byOutline(
   routes: RouteEntry[],
   options: TemplateOptions,
   isQuiet: (route: RouteEntry) => boolean,
-): Slot[] {
-  const byOutline = new Map<string, Answerer[]>()
-  for (const route of routes) {
-    for (const template of templatesOf(route.step, options, isQuiet(route))) {
-      const answerers = byOutline.get(template.outline)
-      if (answerers) answerers.push({ route, template })
-      else byOutline.set(template.outline, [{ route, template }])
-    }
-  }
-  return [...byOutline].flatMap(([outline, answerers]) => {
-    const methods = answerers.flatMap(({ route }) => (route.method === '*' ? ALL : route.method))
-    return [...new Set(methods)].flatMap((method) => {
-      const own = answerers.filter(({ route }) => route.method === method)
-      const [first, ...rest] = own.length > 0 ? own : answerers.filter(isAll)
-      if (!first) return []
-      const before = answerers.slice(0, answerers.indexOf(first)).filter(isAll)
-      return { method, outline, answerers: [first, ...rest], before }
-    })
-  })
+): Map<string, Answerer[]> {
+  const answerers = routes.flatMap((route) =>
+    templatesOf(route.step, options, isQuiet(route)).map((template) => ({ route, template })),
+  )
+  return groupBy(answerers, ({ template }) => template.outline)
+}
+
+/** Gives the operations of the routes of one path. */
+export function slotsOf(answerers: Answerer[]): Slot[] {
+  const methods = answerers.flatMap(({ route }) => (route.method === '*' ? ALL : route.method))
+  return [...new Set(methods)].flatMap((method) => slotOf(answerers, method) ?? [])
+}
+
+export function slotOf(answerers: Answerer[], method: string): Slot | undefined {
+  const own = answerers.filter(({ route }) => route.method === method)
+  const [first, ...rest] = own.length > 0 ? own : answerers.filter(isAll)
+  if (!first) return undefined
+  const before = answerers.slice(0, answerers.indexOf(first)).filter(isAll)
+  return { method, outline: first.template.outline, answerers: [first, ...rest], before }
 }
 
 function isAll({ route }: Answerer): boolean {

@@ -31,10 +31,17 @@ export interface OperationSource {
 function marksOn(route: RouteEntry): Mark[] {
   const mounted = route.middleware.flatMap((step) => {
     const found = markOf(step.record.handler)
-    const enforced = found?.type === 'annotation' && found.enforced
-    return found && (enforced || isMeantFor(step, route.step)) ? found : []
+    return found && (isEnforced(found) || isMeantFor(step, route.step)) ? found : []
   })
-  return [...mounted, ...marksAmong(route.leading)].reverse()
+  // Beside a handler, `path()` and `hide()` are about the `all()` route itself.
+  const covering = route.passes.flatMap((all) =>
+    marksAmong(all.leading).filter((each) => onlyAnnotates(all) || isEnforced(each)),
+  )
+  return [...mounted, ...covering, ...marksAmong(route.leading)].reverse()
+}
+
+export function isEnforced(mark: Mark | undefined): mark is Annotation {
+  return mark?.type === 'annotation' && mark.enforced
 }
 
 function marksAmong(handlers: Handler[]): Mark[] {

@@ -3,6 +3,7 @@ import type { Drift } from '../../types/traffic'
 import { Catalog } from '../document/catalog'
 import { mark } from '../document/marks'
 import { describeValue, RoutebookError } from '../errors'
+import type { Guard } from '../guard/host'
 import { lazy } from '../lazy'
 import { isSandboxed } from '../routes/main-realm'
 import { registry } from '../routes/registry'
@@ -11,7 +12,7 @@ import { isObject, type JsonObject } from '../schema/json'
 import { peek } from '../peek'
 import { asOperation, refuseRequest, refuseStrayFields } from './check-operation'
 import { componentMethods } from './components'
-import type { Guard } from './guard'
+import { hostOf } from './guard-host'
 import {
   homeOf,
   INSTANCE,
@@ -26,7 +27,8 @@ export const DEFAULT_PREFIX = '/openapi'
 
 const serving = lazy(() => require('./serve') as typeof import('./serve'))
 const documents = lazy(() => require('./live-document') as typeof import('./live-document'))
-const guarding = lazy(() => require('./guard') as typeof import('./guard'))
+const guarding = lazy(() => require('../guard/valid-path') as typeof import('../guard/valid-path'))
+const compiling = lazy(() => require('../guard/ready') as typeof import('../guard/ready'))
 const typing = lazy(() => require('./types-source') as typeof import('./types-source'))
 const learning = lazy(() => require('./traffic-source') as typeof import('./traffic-source'))
 const watching = lazy(() => require('./watch-traffic') as typeof import('./watch-traffic'))
@@ -62,7 +64,8 @@ export function createOpenApi(flavour: Flavour, args: unknown[]): object {
     seenScope: undefined,
   }
   const watch = instance.traffic && watching().watchTraffic(instance, instance.traffic)
-  const guards: (() => Guard)[] = []
+  const host = hostOf(instance)
+  const guards: Guard[] = []
 
   Object.assign(openapi, componentMethods(catalog, openapi), {
     routePrefix: prefix,
@@ -82,19 +85,29 @@ export function createOpenApi(flavour: Flavour, args: unknown[]): object {
     },
 
     validPath(operation?: unknown, routeOptions: unknown = {}): Middleware {
+      const checked = asOperation(operation, 'validPath()')
+      if (!flavour.isCompat) refuseStrayFields(checked)
+      const own = checkRouteOptions(routeOptions, flavour)
+      const keywords = [options.keywords ?? [], own.keywords ?? []].flat()
+      const merged = {
+        ...options,
+        ...own,
+        keywords,
+        formats: { ...options.formats, ...own.formats },
+      }
       const annotation = {
         type: 'annotation',
-        operation: asOperation(operation, 'validPath()'),
+        operation: checked,
         origin: catalog,
         enforced: true,
+        options: merged,
       } as const
-      if (!flavour.isCompat) refuseStrayFields(annotation.operation)
-      const own = checkRouteOptions(routeOptions, flavour)
       const validPath: Middleware = (req, res, next) => {
-        guard().handle(req, res, next)
+        running().handle(req, res, next)
       }
       const isBare = operation === undefined
-      const guard = lazy(() => new (guarding().Guard)(instance, validPath, annotation, own, isBare))
+      const guard = { host, handler: validPath, annotation, options: merged, isBare }
+      const running = lazy(() => new (guarding().ValidPath)(guard))
       guards.push(guard)
       return mark(validPath, annotation)
     },
@@ -112,12 +125,11 @@ export function createOpenApi(flavour: Flavour, args: unknown[]): object {
     async ready(): Promise<void> {
       // Routes that are added later in the same tick count too.
       await Promise.resolve()
-      const all = guards.map((guard) => guard())
       if (instance.types)
-        instance.seenScope ??= all.map(({ handler }) => scopeOf(handler)).find(Boolean)
+        instance.seenScope ??= guards.map(({ handler }) => scopeOf(handler)).find(Boolean)
       await loadSources(instance)
       instance.types?.assertLoaded()
-      if (all.length > 0) guarding().compileAll(instance, all)
+      if (guards.length > 0) compiling().compileAll(host, guards)
       instance.traffic?.assertOpen()
     },
 

@@ -12,6 +12,8 @@ interface Search {
   inside: [Router, string][]
   /** Is given the parameters on the way to the route that is found. */
   params: Record<string, unknown> | undefined
+  /** Tells a route that is to be looked past. */
+  skips: ((step: Step) => boolean) | undefined
 }
 
 /** Gives the route that a request would reach from where it stands, running no handler. */
@@ -19,9 +21,10 @@ export function forecast(
   req: Request,
   at: Visit | undefined,
   params?: Record<string, unknown>,
+  skips?: Search['skips'],
 ): Step | undefined {
   try {
-    const search: Search = { method: req.method, inside: [], params }
+    const search: Search = { method: req.method, inside: [], params, skips }
     let path = at ? currentPath(req, at) : ''
     for (let visit = at; visit; visit = visit.parent) {
       if (visit !== at) path = outerPath(visit, path)
@@ -65,6 +68,7 @@ function firstRoute(
     const match = (layer.route ?? child) ? matchLayer(record, path) : undefined
     if (!match) continue
     const step = stepInto(mount, record, Math.max(memberFor(record, path), 0))
+    if (!child && search.skips?.(step)) continue
     if (!child) return noting(search, match, step)
 
     const inner = routerOf(child)

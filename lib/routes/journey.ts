@@ -1,5 +1,5 @@
 import { peek } from '../peek'
-import type { Request, Router } from './internals'
+import type { Layer, Request, Route, Router } from './internals'
 import type { Step } from './steps'
 
 /** One pass of a request through one router. */
@@ -21,6 +21,21 @@ export interface Visit {
   params: Record<string, unknown> | undefined
 }
 
+/** Calls `proceed` to let a layer of a route run, or else `next` with an error. */
+export type HandlerGate = (
+  at: { layer: Layer; entered: Route | undefined; next: (error?: unknown) => void },
+  proceed: () => void,
+) => void
+
+export interface Gating {
+  /** Are asked before each handler of a route. */
+  gates: HandlerGate[]
+  /** What `req.route` is. */
+  route: Route | undefined
+  /** The route that the request has just been handed to, until the first of its layers runs. */
+  entered: Route | undefined
+}
+
 /** Where a request has been. It lives on the request, so no other request can disturb it. */
 export interface Journey {
   newest: Visit | undefined
@@ -37,6 +52,9 @@ export interface Journey {
   ownRoute: string | undefined
   /** Those that have begun to watch the request. A WeakSet of requests would cost more. */
   watchers: object[] | undefined
+  gating?: Gating | undefined
+  /** What `validPath()` has checked so far. */
+  checked?: object | undefined
   /** On a request that routebook itself has made: is asked before each layer runs, and may end the request. */
   gate: ((step: Step) => boolean) | undefined
 }

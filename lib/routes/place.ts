@@ -2,6 +2,7 @@ import { groupBy } from '../group'
 import { forecast } from './forecast'
 import type { Request, Router } from './internals'
 import { journeyOf } from './journey'
+import { matchLayer } from './match'
 import { chainOf, stepInto, type Step } from './steps'
 import { routeTable, type RouteEntry, type RouteTable } from './walk'
 
@@ -12,8 +13,12 @@ export function runningRoute(req: Request): Step | undefined {
 }
 
 /** Gives the route that a request in `use()` middleware is bound for, and adds its parameters. */
-export function comingRoute(req: Request, params: Record<string, unknown>): Step | undefined {
-  return forecast(req, journeyOf(req)?.at, params)
+export function comingRoute(
+  req: Request,
+  params: Record<string, unknown>,
+  skips?: (step: Step) => boolean,
+): Step | undefined {
+  return forecast(req, journeyOf(req)?.at, params, skips)
 }
 
 /** Gives the parameters of every mount above a request, which `req.params` has only if merged. */
@@ -21,6 +26,18 @@ export function paramsSoFar(req: Request): Record<string, unknown> {
   let params = { ...req.params }
   for (let visit = journeyOf(req)?.at; visit; visit = visit.parent) {
     params = { ...visit.params, ...params }
+  }
+  return params
+}
+
+/** Gives the parameters that a path has on the way to a step, for a request that was not followed. */
+export function paramsAlong(step: Step, path: string): Record<string, unknown> | undefined {
+  let [rest, params] = [path, {}]
+  for (const { record } of chainOf(step)) {
+    const match = matchLayer(record, rest)
+    if (!match) return undefined
+    params = { ...params, ...match.params }
+    rest = rest.slice(match.path.length).replace(/^(?!\/)/, '/')
   }
   return params
 }
@@ -52,6 +69,11 @@ export function entryFor(
     listed.length > 0
       ? listed
       : entriesAt(step.record.router, [step]).map((entry) => ({ ...entry, step }))
+  return entryOfMethod(entries, method)
+}
+
+/** Picks, of the entries of one route, the one that takes a method. */
+export function entryOfMethod(entries: RouteEntry[], method: string): RouteEntry | undefined {
   const methods = method === 'HEAD' ? [method, 'GET', '*'] : [method, '*']
   return methods.map((each) => entries.find((entry) => entry.method === each)).find(Boolean)
 }

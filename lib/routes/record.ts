@@ -34,6 +34,7 @@ function functionsIn(args: unknown[]): Handler[] {
 export function touch(router: Router | undefined): void {
   if (!router) return
   registry.revisions.set(router, (registry.revisions.get(router) ?? 0) + 1)
+  registry.changes = (registry.changes ?? 0) + 1
   registry.observer?.(router)
 }
 

@@ -33,6 +33,8 @@ export interface LayerRecord {
 interface Registry {
   /** Prototypes that have their hooks. */
   instrumented: WeakSet<object>
+  /** Those of layers that also ask a request's gates. */
+  gated?: WeakSet<object>
   layers: WeakMap<Layer, LayerRecord>
   /** The layers of routes. */
   handlers: WeakMap<Layer, { handler: Handler; call: Call }>
@@ -40,6 +42,8 @@ interface Registry {
   owners: WeakMap<object, Router>
   /** Counts what has been registered on a router and on its routes. */
   revisions: WeakMap<Router, number>
+  /** The same for all routers together. */
+  changes?: number
   /** An app's router, or undefined while an app that routebook saw made has none. */
   appRouters: WeakMap<App, Router | undefined>
   routerApps: WeakMap<Router, App>

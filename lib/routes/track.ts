@@ -95,6 +95,8 @@ function newJourney(): Journey {
     failed: false,
     ownRoute: undefined,
     watchers: undefined,
+    gating: undefined,
+    checked: undefined,
     gate: undefined,
   }
 }

@@ -18,6 +18,8 @@ export interface RouteEntry {
   leading: Handler[]
   /** The `use()` middleware that a request passes on its way. */
   middleware: Step[]
+  /** The earlier `all()` routes that take every URL of this one. */
+  passes: RouteEntry[]
   call: Call | undefined
 }
 
@@ -43,14 +45,28 @@ export function routeTable(root: Router | App): RouteTable {
   return table
 }
 
-function walk(root: Router | App): RouteTable {
+/** Walks as if each function that a request has been seen to pass on its way to a step were a mount. */
+export function tableAlong(step: Step, root: Router | undefined): RouteTable {
+  const chain = chainOf(step)
+  const seen = new Map(chain.map(({ parent, record }) => [parent?.record, record.router]))
+  const isUnder = chain.some(({ record }) => record.router === root)
+  return walk((isUnder ? root : seen.get(undefined)) ?? step.record.router, seen)
+}
+
+function walk(root: Router | App, seen?: Map<LayerRecord | undefined, Router>): RouteTable {
   const routes: RouteEntry[] = []
   const middleware: Step[] = []
   const ahead = new CoverIndex<Step>()
+  const alls = new CoverIndex<RouteEntry>()
   const checks = new Map<Router | App, () => boolean>()
   const inside = new Set<Router>()
   const routers = new Set<Router>()
 
+  const addRoute = (route: Route, step: Step): void => {
+    const entries = entriesOf(route, step, once(ahead.covering(step)), alls.covering(step))
+    routes.push(...entries)
+    for (const entry of entries) if (entry.method === '*' && step.known) alls.add(step, entry)
+  }
   const visit = (target: Router | App, mount: Step | undefined): void => {
     const router = routerOf(target)
     if (!checks.has(target)) checks.set(target, unchanged(target, router))
@@ -60,10 +76,10 @@ function walk(root: Router | App): RouteTable {
     routers.add(router)
     for (const layer of router.stack) {
       const record = recordOf(router, layer)
-      const child = layer.route ? undefined : childOf(record)
+      const child = layer.route ? undefined : (seen?.get(record) ?? childOf(record))
       for (let member = 0; member < (record.patterns?.length ?? 1); member++) {
         const step = stepInto(mount, record, member)
-        if (layer.route) routes.push(...entriesOf(layer.route, step, once(ahead.covering(step))))
+        if (layer.route) addRoute(layer.route, step)
         else if (child) visit(child, step)
         else if (isAppClosure(record)) warnOfLostMount()
         else if (!isErrorHandler(record.handler) && !isBuiltIn(record)) {
@@ -103,7 +119,12 @@ function once(steps: Step[]): Step[] {
   })
 }
 
-function entriesOf(route: Route, step: Step, middleware: Step[]): RouteEntry[] {
+function entriesOf(
+  route: Route,
+  step: Step,
+  middleware: Step[],
+  passes: RouteEntry[],
+): RouteEntry[] {
   const methods = Object.keys(route.methods)
   // `app.all()` registers its handlers under each method in turn.
   const everyMethod = methods.length >= METHODS.length && !route.methods._all
@@ -119,6 +140,7 @@ function entriesOf(route: Route, step: Step, middleware: Step[]): RouteEntry[] {
       handlers,
       leading: handlers.slice(0, lastOwn + 1),
       middleware,
+      passes,
       call: last && registry.handlers.get(last)?.call,
     }
   })

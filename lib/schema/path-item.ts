@@ -11,11 +11,6 @@ export function namesIn(path: string): string[] {
   return [...path.matchAll(/\{([^}]*)\}/g)].map(([, name = '']) => name)
 }
 
-/** Gives the keys of `paths` by their outlines. */
-export function pathsByOutline(paths: unknown): Map<string, string> {
-  return new Map(Object.keys(asObject(paths)).map((path) => [outlineOf(path), path]))
-}
-
 function isField(method: string): boolean {
   return method === 'QUERY' || METHODS.includes(method.toLowerCase())
 }

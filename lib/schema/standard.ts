@@ -88,6 +88,11 @@ function fromZod(zodSchema: unknown, side: Side): JsonObject | undefined {
       return side === 'input' ? { type: 'array', uniqueItems: true } : { type: 'object' }
     case 'map':
       return { type: 'object' }
+    case 'custom':
+      // Its test is a function, so a check made from the schema would let anything through.
+      throw new Error(
+        'z.custom() and z.instanceof() have no JSON Schema. Give one a type with meta()',
+      )
     case 'nan':
       return { type: 'null' }
     default:
@@ -111,6 +116,7 @@ function fromArkType({ code, base, domain, unit }: JsonObject): unknown {
   if (code === 'date') return { ...own, ...DATE_TIME }
   if (code === 'domain') return { ...own, ...(domain === 'bigint' ? BIGINT : { not: {} }) }
   if (code === 'proto') return { ...own, type: 'object' }
+  if (code === 'predicate') throw new Error('a predicate has no JSON Schema')
   if (code !== 'unit') return own
   if (unit instanceof Date) return { ...own, ...DATE_TIME, const: unit.toISOString() }
   return { ...own, ...(typeof unit === 'bigint' ? { const: Number(unit) } : { not: {} }) }

@@ -14,7 +14,10 @@ interface Need {
 }
 
 /** Settles if the request meets one of the requirements, and rejects with a 401 or 403 if not. */
-export type SecurityCheck = (req: IncomingMessage) => Promise<void>
+export type SecurityCheck = (req: IncomingMessage, verdicts: Verdicts) => Promise<void>
+
+/** What the handlers have said of one request, so that none is asked the same thing twice. */
+export type Verdicts = { need: Need; verdict: Promise<unknown> }[]
 
 /** Compiles an operation's `security`. Gives undefined if it asks for nothing. */
 export function compileSecurity(
@@ -47,11 +50,11 @@ export function compileSecurity(
   if (named.length === 0) return undefined
   const challenge = [...new Set(named.flat().flatMap(challengeOf))].join(', ')
 
-  return async (req) => {
+  return async (req, verdicts) => {
     const refusals: unknown[] = []
     for (const needs of named) {
       try {
-        if (await meetsAll(req, needs)) return
+        if (await meetsAll(req, needs, verdicts)) return
       } catch (error) {
         refusals.push(error instanceof Error || isObject(error) ? error : new Error(String(error)))
       }
@@ -69,13 +72,26 @@ export function compileSecurity(
   }
 }
 
-async function meetsAll(req: IncomingMessage, needs: Need[]): Promise<boolean> {
-  for (const { handler, scopes, scheme } of needs) {
-    const verdict: unknown = await handler?.(req as never, [...scopes], scheme)
+async function meetsAll(req: IncomingMessage, needs: Need[], verdicts: Verdicts): Promise<boolean> {
+  for (const need of needs) {
+    const verdict = await verdictOn(req, need, verdicts)
     if (verdict instanceof Error) throw verdict
     if (!verdict) return false
   }
   return true
+}
+
+function verdictOn(req: IncomingMessage, need: Need, verdicts: Verdicts): Promise<unknown> {
+  const { name, handler, scopes, scheme } = need
+  const isSame = ({ need: other }: Verdicts[number]): boolean =>
+    other.name === name && other.handler === handler && other.scopes.join(' ') === scopes.join(' ')
+  const known = verdicts.find(isSame)
+  if (known) return known.verdict
+  const verdict = new Promise((done) => {
+    done(handler?.(req as never, [...scopes], scheme))
+  })
+  verdicts.push({ need, verdict })
+  return verdict
 }
 
 function statusOf(error: unknown): number {

@@ -2,6 +2,7 @@ const assert = require('node:assert/strict')
 const multer = require('multer')
 const openapi = require('routebook')
 const request = require('supertest')
+const { z } = require('zod')
 const { json, object, ref } = require('../support/documents')
 const { generations, majors } = require('../support/generations')
 const { ok, sendOnce, withServer } = require('../support/http')
@@ -339,6 +340,7 @@ describe('failures', () => {
     [{ requestBody: json({ pattern: '(' }) }, `${at}/pattern`],
     [{ requestBody: json(ref('Gone')) }, `${at}/$ref`],
     [{ requestBody: json(ref('Holder')) }, '#/components/schemas/Bad/minimum'],
+    [{ requestBody: json(ref('Custom')) }, '#/components/schemas/Custom'],
     [{ requestBody: json({ minimun: 1 }) }, at, { strict: true }],
     [{ requestBody: { required: true } }, '/requestBody'],
     [{ parameters: [{ $ref: '#/components/parameters/Gone' }] }, '/parameters/0/$ref'],
@@ -350,6 +352,7 @@ describe('failures', () => {
       const oapi = openapi()
         .schema('Holder', object({ bad: ref('Bad') }))
         .schema('Bad', { minimum: 'one' })
+        .schema('Custom', z.custom(Boolean))
       const app = kit.app().post('/a/:id', oapi.validPath(operation, options), ok).use(report)
       const names = ({ code, message }) =>
         code === 'ROUTEBOOK_BAD_SCHEMA' &&

@@ -6,11 +6,11 @@ import { journeyOf } from '../routes/journey'
 import { runningRoute } from '../routes/place'
 import { inWords } from '../validation/mismatch'
 import { interceptResponse } from './intercept-response'
-import type { Plan } from './plan'
+import type { Checks } from './checks'
 
 /** Checks the response to a request that `validPath()` has let through. */
 export function guardResponse(
-  { response: check, operation }: Plan,
+  { response: check, operation }: Checks,
   mode: 'reject' | MismatchListener,
   req: IncomingMessage,
   res: ServerResponse,

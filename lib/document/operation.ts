@@ -1,0 +1,72 @@
+import type { RouteEntry } from '../routes/walk'
+import type { JsonObject } from '../schema/json'
+import { namesIn } from '../schema/path-item'
+import type { BasePath } from './base-paths'
+import type { Annotation } from './marks'
+import { mergeOperations } from './merge'
+import { renamePathParameters } from './path-parameters'
+import type { Answerer, Slot } from './slots'
+import { annotationsOn, type Contribution } from './sources'
+
+/** A source that is weaker than the base document. `known` is what the stronger ones say. */
+export type Weaker = (answerer: Answerer, known: JsonObject) => Contribution | undefined
+
+export interface Merging {
+  document: JsonObject
+  base: BasePath | undefined
+  /** What the path's parameters are to be called. */
+  names: string[]
+  /** The route whose own names those are, and whose parameters are therefore all kept. */
+  keeping?: RouteEntry
+  sources: Weaker[]
+  /** Gives a contribution as a part of the document. */
+  take(contribution: Contribution): JsonObject
+}
+
+/**
+ * Merges all that is said of an operation. The document publishes the result and `validPath()`
+ * enforces it, so the two cannot differ.
+ */
+export function mergeOperation(slot: Slot, merging: Merging): JsonObject {
+  const { document, base, names, keeping, sources } = merging
+  const take = ({ route, template }: Answerer, contribution: Contribution): JsonObject => {
+    const operation = merging.take(contribution)
+    const keys = template.variables.map(({ key }) => key)
+    return route === keeping ? operation : renamePathParameters(operation, keys, names, document)
+  }
+  const annotated = routesOf(slot).flatMap((answerer) =>
+    annotationsOn(answerer.route).map((annotation) => take(answerer, annotation)),
+  )
+  const inBase = base ? withNames(base.operations.get(slot.method) ?? {}, base, merging) : {}
+  return sources.reduce<JsonObject>(
+    (known, source) => {
+      const found = slot.answerers.flatMap((answerer) => {
+        const contribution = source(answerer, known)
+        return contribution ? [take(answerer, contribution)] : []
+      })
+      return mergeOperations([known, ...found], document)
+    },
+    mergeOperations([...annotated, inBase], document),
+  )
+}
+
+/** Adds to an operation the parameters that it inherits from its path in the base document. */
+export function withInherited(operation: JsonObject, merging: Merging): JsonObject {
+  const { base, document } = merging
+  if (!base?.parameters.length) return operation
+  const inherited = withNames({ parameters: base.parameters }, base, merging)
+  return mergeOperations([operation, inherited], document)
+}
+
+/** Lists the annotations of an operation, strongest first. */
+export function annotationsOf(slot: Slot): Annotation[] {
+  return [...new Set(routesOf(slot).flatMap(({ route }) => annotationsOn(route)))]
+}
+
+function routesOf({ answerers, before }: Slot): Answerer[] {
+  return [...answerers, ...before.toReversed()]
+}
+
+function withNames(operation: JsonObject, base: BasePath, merging: Merging): JsonObject {
+  return renamePathParameters(operation, namesIn(base.path), merging.names, merging.document)
+}

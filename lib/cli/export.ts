@@ -1,6 +1,6 @@
 import type { Command } from 'commander'
 import { RoutebookError } from '../errors'
-import type { ExportOptions } from '../typescript/api-schema'
+import type { ExportOptions } from '../codegen/export/read-api-schema'
 import { assertCheckable, deliver, type DeliveryFlags } from './deliver'
 import { openapiVersion } from './flags'
 
@@ -31,7 +31,7 @@ export function addExport(program: Command): void {
           )
         assertCheckable(flags)
         const { parseSchema, generateOpenAPISpec } =
-          require('../typescript/api-schema') as typeof import('../typescript/api-schema')
+          require('../codegen/export/read-api-schema') as typeof import('../codegen/export/read-api-schema')
         const { endpoints, schemas } = parseSchema(schema, flags.type)
         deliver(generateOpenAPISpec(endpoints, schemas, flags), flags)
       },

@@ -15,7 +15,7 @@ export function addGenerate(program: Command): void {
     .action(async ({ config, cwd }: { config: string; cwd: string }) => {
       const options = await loadConfig(resolve(cwd, config), ' Make one with: routebook init')
       const { openApi } = (
-        require('../typescript/generate') as typeof import('../typescript/generate')
+        require('../codegen/export/read-markers') as typeof import('../codegen/export/read-markers')
       ).generate(cwd, options)
       if (!openApi)
         throw new RoutebookError(

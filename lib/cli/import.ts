@@ -1,5 +1,5 @@
 import type { Command } from 'commander'
-import type { ImportOptions } from '../codegen/api-schema'
+import type { ImportOptions } from '../codegen/import/write-api-schema'
 import { writeAtomically } from '../files'
 import { readDocumentFetching } from '../schema/read'
 import { allowRemote } from './flags'
@@ -19,7 +19,7 @@ export function addImport(program: Command): void {
     .action(
       async (file: string, flags: ImportOptions & { output?: string; allowRemote?: true }) => {
         const { generateSpooshSchema } =
-          require('../codegen/api-schema') as typeof import('../codegen/api-schema')
+          require('../codegen/import/write-api-schema') as typeof import('../codegen/import/write-api-schema')
         const code = generateSpooshSchema(
           await readDocumentFetching(file, flags.allowRemote),
           flags,

@@ -70,7 +70,7 @@ export function addSchemas(program: Command): void {
           targets: (collections ?? single) ? { collections, single } : base.targets,
         })
         const { openapiToTsJsonSchema } =
-          require('../codegen/schema-modules') as typeof import('../codegen/schema-modules')
+          require('../codegen/import/schema-modules') as typeof import('../codegen/import/schema-modules')
         await openapiToTsJsonSchema(options as unknown as SchemaModuleOptions)
       },
     )

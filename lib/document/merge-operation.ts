@@ -1,11 +1,11 @@
-import type { RouteEntry } from '../routes/walk'
+import type { RouteEntry } from '../routes/list/walk'
 import type { JsonObject } from '../schema/json'
 import { namesIn } from '../schema/path-item'
 import type { BasePath } from './base-paths'
 import type { Annotation } from './marks'
-import { mergeOperations } from './merge'
+import { mergeOperations } from './merge-fields'
 import { renamePathParameters } from './path-parameters'
-import type { Answerer, Slot } from './slots'
+import type { Answerer, Slot } from './operation-routes'
 import { annotationsOn, type Contribution } from './sources'
 
 /** A source that is weaker than the base document. `known` is what the stronger ones say. */

@@ -1,5 +1,5 @@
 import { groupBy } from '../group'
-import type { RouteEntry } from '../routes/walk'
+import type { RouteEntry } from '../routes/list/walk'
 import { templatesOf, type Template, type TemplateOptions } from './templates'
 
 /** The methods that `all()` is documented under. */

@@ -1,6 +1,6 @@
 import { asArray, type JsonObject } from '../schema/json'
 import { dereference } from '../schema/pointer'
-import { parameterId } from './merge'
+import { parameterId } from './merge-fields'
 import type { Template } from './templates'
 
 /** Gives an operation's path parameters other names, by position, and drops any that has none. */

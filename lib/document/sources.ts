@@ -1,5 +1,5 @@
 import type { Handler } from '../routes/internals'
-import { isMeantFor, type RouteEntry } from '../routes/walk'
+import { isMeantFor, type RouteEntry } from '../routes/list/walk'
 import type { JsonObject } from '../schema/json'
 import type { Origin } from '../schema/workspace'
 import { markOf, type Annotation, type Mark } from './marks'

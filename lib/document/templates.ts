@@ -1,6 +1,6 @@
 import { warn } from '../errors'
-import type { Variable, Variant } from '../routes/parts'
-import { variantsOf } from '../routes/shape'
+import type { Variable, Variant } from '../routes/patterns/tokens'
+import { variantsOf } from '../routes/patterns/variants'
 import { chainOf, isRootMount, pathOf, type Step } from '../routes/steps'
 import { namesIn, outlineOf } from '../schema/path-item'
 

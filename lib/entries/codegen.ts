@@ -3,9 +3,9 @@ export {
   importOpenAPISpec,
   loadOpenAPISpec,
   type ImportOptions,
-} from '../codegen/api-schema'
-export { fastifyIntegrationPlugin, generateSchemaWith$idPlugin } from '../codegen/plugins'
-export { openapiToTsJsonSchema } from '../codegen/schema-modules'
+} from '../codegen/import/write-api-schema'
+export { fastifyIntegrationPlugin, generateSchemaWith$idPlugin } from '../codegen/import/plugins'
+export { openapiToTsJsonSchema } from '../codegen/import/schema-modules'
 export type {
   SchemaMetaData,
   SchemaModuleOptions,

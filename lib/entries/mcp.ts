@@ -1,12 +1,12 @@
 import type { McpMiddleware, McpOptions } from '../../types/mcp'
 import type { Middleware } from '../../types/openapi'
 import { describeValue } from '../errors'
-import { mcpMiddleware } from '../mcp/in-app'
+import { mcpMiddleware } from '../mcp/app-middleware'
 import { Problem } from '../mcp/problem'
 import { AgentHost } from '../middleware/agent-host'
 import { instanceOf } from '../middleware/instance'
 
-export { McpApi } from '../mcp/mcp-api'
+export { McpApi } from '../mcp/standalone-server'
 export type {
   AuthHandler,
   DiscoverOptions,

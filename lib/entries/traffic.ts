@@ -1,5 +1,5 @@
-export { startProxy } from '../traffic/proxy'
-export { TrafficLearner } from '../traffic/traffic-learner'
+export { startProxy } from '../traffic/proxy/start-proxy'
+export { TrafficLearner } from '../traffic/public-api'
 export type {
   Drift,
   DriftFinding,

@@ -3,5 +3,5 @@ export {
   parseSchema,
   type ExportOptions,
   type ParsedEndpoint,
-} from '../typescript/api-schema'
-export { generate, type LilSchemyOptions, type LilSchemyResult } from '../typescript/generate'
+} from '../codegen/export/read-api-schema'
+export { generate, type LilSchemyOptions, type LilSchemyResult } from '../codegen/export/read-markers'

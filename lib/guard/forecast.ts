@@ -1,7 +1,7 @@
 import { markOf } from '../document/marks'
 import { onlyAnnotates } from '../document/sources'
 import type { Request } from '../routes/internals'
-import { comingRoute } from '../routes/place'
+import { comingRoute } from '../routes/label/current-route'
 import type { Step } from '../routes/steps'
 import { isUnparsed } from '../validation/body'
 import type { Checks } from './checks'

@@ -5,7 +5,7 @@ import type { Annotation } from '../document/marks'
 import type { Contribution } from '../document/sources'
 import type { TemplateOptions } from '../document/templates'
 import type { Handler, Request, Router } from '../routes/internals'
-import type { RouteEntry } from '../routes/walk'
+import type { RouteEntry } from '../routes/list/walk'
 
 /** What the guard needs of the `openapi()` instance that it belongs to. */
 export interface Host {

@@ -1,7 +1,7 @@
 import type { Annotation } from '../document/marks'
 import { peek } from '../peek'
 import type { Request, Route } from '../routes/internals'
-import { journeyOf } from '../routes/journey'
+import { journeyOf } from '../routes/label/dispatch'
 import type { Verdicts } from '../validation/security'
 import type { Guard } from './host'
 import type { Targets } from './targets'

@@ -1,15 +1,15 @@
 import { existsSync } from 'node:fs'
 import { messageOf } from '../errors'
-import type { LiveFunction } from '../routes/function-place'
-import { isBuildOutput } from './config'
-import { Converter } from './convert/converter'
+import type { LiveFunction } from '../routes/source/function-location'
+import { isBuildOutput } from '../typescript/config'
+import { Converter } from '../typescript/convert/converter'
 import { shareExport } from './exported'
 import { Evaluator } from './handlers/evaluator'
 import { sourceFileOf } from './handlers/positions'
 import { FORMAT, VERSION, type Manifest } from './manifest'
-import { openSources, type Sources } from './program'
+import { openSources, type Sources } from '../typescript/program'
 import { readRoute } from './route-types'
-import type { Question } from './site'
+import type { Question } from './question'
 
 export interface Answer {
   manifest: Manifest

@@ -1,10 +1,10 @@
 import { ts } from 'ts-morph'
 import type { JsonObject } from '../schema/json'
-import type { Converter } from './convert/converter'
-import { withDoc } from './convert/keywords'
-import { docOf } from './doc-comment'
+import type { Converter } from '../typescript/convert/converter'
+import { withDoc } from '../typescript/convert/keywords'
+import { docOf } from '../typescript/doc-comment'
 import { componentNameOf } from './manifest'
-import { fileOf, isOwn, targetOf } from './program'
+import { fileOf, isOwn, targetOf } from '../typescript/program'
 
 /** Makes a component of an exported type, under the name that `schemaOf()` promised. Throws if there is not just one. */
 export function shareExport(exported: string, converter: Converter): JsonObject {

@@ -3,14 +3,14 @@ import { ts } from 'ts-morph'
 import { asObject, type JsonObject } from '../schema/json'
 import { toRef } from '../schema/pointer'
 import { unite } from '../schema/union'
-import { withDoc } from './convert/keywords'
-import { withAliasDocs } from './convert/objects'
-import { docOf } from './doc-comment'
+import { withDoc } from '../typescript/convert/keywords'
+import { withAliasDocs } from '../typescript/convert/objects'
+import { docOf } from '../typescript/doc-comment'
 import { toParameter } from './handlers/requests'
 import type { Tools } from './handlers/responses'
 import { statusesOf } from './handlers/statuses'
 import { bare, EMPTY_SCOPE, isFunction, type Value } from './handlers/value'
-import { isOwn, markerOf, targetOf } from './program'
+import { isOwn, markerOf, targetOf } from '../typescript/program'
 
 const PLACES: Partial<Record<string, string>> = {
   LilHeader: 'header',

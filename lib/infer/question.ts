@@ -1,5 +1,5 @@
 import type { SourceLocation } from '../../types/routes'
-import type { LiveFunction } from '../routes/function-place'
+import type { LiveFunction } from '../routes/source/function-location'
 
 /** One registering call, as the running app saw it. */
 export interface SiteCall {

@@ -4,15 +4,15 @@ import { join, resolve } from 'node:path'
 import { Worker } from 'node:worker_threads'
 import { RoutebookError, warn } from '../errors'
 import { findConfig } from '../files'
-import type { LiveFunction } from '../routes/function-place'
+import type { LiveFunction } from '../routes/source/function-location'
 import { nameOf, type Handler } from '../routes/internals'
-import { keysOf } from '../routes/shape'
-import { ownFramesOf } from '../routes/source'
-import { callsOf, type RouteEntry, type RouteTable } from '../routes/walk'
+import { keysOf } from '../routes/patterns/variants'
+import { ownFramesOf } from '../routes/source/source-maps'
+import { callsOf, type RouteEntry, type RouteTable } from '../routes/list/walk'
 import type { Answer } from './analyse'
 import type { Manifest } from './manifest'
 import { routeKeys } from './route-keys'
-import type { Question, Site } from './site'
+import type { Question, Site } from './question'
 import type { HeadStart, Reply } from './worker'
 
 /** One use of the compiler, in a thread of its own. It keeps the process alive only if told to. */
@@ -22,7 +22,7 @@ export class TypeReader {
   private isAwaited = false
 
   constructor(headStart?: HeadStart) {
-    if (typeof __filename !== 'string' || !__filename.endsWith(join('typescript', 'reader.js'))) {
+    if (typeof __filename !== 'string' || !__filename.endsWith(join('infer', 'reader.js'))) {
       throw new RoutebookError(
         'ROUTEBOOK_TYPES_FAILED',
         'The compiler cannot run in a bundle. Use a manifest: routebook types <entry> -o <file>.',
@@ -68,7 +68,7 @@ export class TypeReader {
       const unclear = keyed.filter(([route, key]) => wanted.has(key) && route.call)
       if (unclear.length > 0 && process.features.inspector) {
         const { placeFunctions } =
-          require('../routes/function-place') as typeof import('../routes/function-place')
+          require('../routes/source/function-location') as typeof import('../routes/source/function-location')
         const live = placeFunctions([...new Set(unclear.flatMap(([route]) => route.handlers))])
         answer = await this.ask({
           ...question,

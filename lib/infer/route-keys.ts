@@ -1,5 +1,5 @@
 import { pathOf } from '../routes/steps'
-import type { RouteEntry, RouteTable } from '../routes/walk'
+import type { RouteEntry, RouteTable } from '../routes/list/walk'
 
 const known = new WeakMap<RouteTable, Map<RouteEntry, string>>()
 

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs'
 import { ts } from 'ts-morph'
 import { asObject, mapValues } from '../schema/json'
-import { describeOperation } from './doc-comment'
+import { describeOperation } from '../typescript/doc-comment'
 import type { Findings } from './handlers/findings'
 import { sourceFileOf } from './handlers/positions'
 import { docOfFunction, readRegistration, type Registration } from './handlers/registration'
@@ -11,9 +11,9 @@ import type { Value } from './handlers/value'
 import { walkHandlers } from './handlers/walk'
 import type { RouteTypes } from './manifest'
 import { optionOf, readMarkers, textsOf, withMarkers } from './markers'
-import { whyMissing } from './missing'
-import { isOwn, markerOf } from './program'
-import type { Site, SiteCall } from './site'
+import { whyMissing } from '../typescript/missing'
+import { isOwn, markerOf } from '../typescript/program'
+import type { Site, SiteCall } from './question'
 
 /** Reads one route. `wantsLive` says that knowing where its handlers are would tell more. */
 export function readRoute(site: Site, tools: Tools): { types: RouteTypes; wantsLive: boolean } {

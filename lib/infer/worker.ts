@@ -2,7 +2,7 @@
 import { parentPort, workerData } from 'node:worker_threads'
 import { messageOf, RoutebookError, type Code } from '../errors'
 import { analyse, sourcesFor, type Answer } from './analyse'
-import type { Question } from './site'
+import type { Question } from './question'
 
 export type Reply = Answer | { error: { code: Code; message: string } }
 

@@ -5,9 +5,9 @@ import { mark } from '../document/marks'
 import { describeValue, RoutebookError } from '../errors'
 import type { Guard } from '../guard/host'
 import { lazy } from '../lazy'
-import { isSandboxed } from '../routes/main-realm'
+import { isSandboxed } from '../routes/source/main-realm'
 import { registry } from '../routes/registry'
-import { scopeOf } from '../routes/scope'
+import { scopeOf } from '../routes/list/app-router'
 import { isObject, type JsonObject } from '../schema/json'
 import { peek } from '../peek'
 import { asOperation, refuseRequest, refuseStrayFields } from './check-operation'
@@ -25,14 +25,14 @@ import { checkOptions, checkRouteOptions, misplacedOption } from './options'
 
 export const DEFAULT_PREFIX = '/openapi'
 
-const serving = lazy(() => require('./serve') as typeof import('./serve'))
+const serving = lazy(() => require('../serve/document-routes') as typeof import('../serve/document-routes'))
 const documents = lazy(() => require('./live-document') as typeof import('./live-document'))
 const guarding = lazy(() => require('../guard/valid-path') as typeof import('../guard/valid-path'))
 const compiling = lazy(() => require('../guard/ready') as typeof import('../guard/ready'))
 const typing = lazy(() => require('./types-source') as typeof import('./types-source'))
 const learning = lazy(() => require('./traffic-source') as typeof import('./traffic-source'))
 const watching = lazy(() => require('./watch-traffic') as typeof import('./watch-traffic'))
-const ui = lazy(() => require('./ui') as typeof import('./ui'))
+const ui = lazy(() => require('../serve/swagger-ui') as typeof import('../serve/swagger-ui'))
 
 export function createOpenApi(flavour: Flavour, args: unknown[]): object {
   const [prefix, base, given] = readArguments(args)

@@ -1,5 +1,5 @@
 import type { Host } from '../guard/host'
-import { scopeOfRequest } from '../routes/scope'
+import { scopeOfRequest } from '../routes/list/app-router'
 import { homeOf, loadSources, templateOptions, type Instance } from './instance'
 
 /** Gives the guards of an instance what they need of it. */

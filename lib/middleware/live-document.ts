@@ -3,14 +3,14 @@ import { Catalog } from '../document/catalog'
 import { annotationsOn } from '../document/sources'
 import { lazy } from '../lazy'
 import type { App, Router } from '../routes/internals'
-import { asRoot } from '../routes/list-endpoints'
-import { mountPathOf } from '../routes/scope'
-import { knownRoutes, routeTable, type RouteTable } from '../routes/walk'
+import { asRoot } from '../routes/list/list-endpoints'
+import { mountPathOf } from '../routes/list/app-router'
+import { knownRoutes, routeTable, type RouteTable } from '../routes/list/walk'
 import { checkDocument } from '../schema/check-document'
 import type { JsonObject } from '../schema/json'
 import { toYaml } from '../schema/serialise'
 import { homeOf, minimumDocument, sourcesOf, templateOptions, type Instance } from './instance'
-import { JSON_TYPE, toResource, type Resource } from './resource'
+import { JSON_TYPE, toResource, type Resource } from '../serve/resource'
 
 /** The document as it stands between two changes, and each form that it is served in. */
 export interface Edition {

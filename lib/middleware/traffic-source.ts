@@ -5,12 +5,12 @@ import { warn } from '../errors'
 import { lazy } from '../lazy'
 import { asArray, asObject, mapValues, without, type JsonObject } from '../schema/json'
 import { isBusy } from '../store/store'
-import { Ledger } from '../traffic/ledger'
-import { Queue } from '../traffic/queue'
-import { samplesOf } from '../traffic/summary'
-import type { Learned } from '../traffic/to-operations'
+import { Ledger } from '../traffic/persist/app-ledger'
+import { Queue } from '../traffic/capture/queue'
+import { samplesOf } from '../traffic/learn/summary'
+import type { Learned } from '../traffic/describe/to-operations'
 import { registry } from '../routes/registry'
-import type { RouteEntry } from '../routes/walk'
+import type { RouteEntry } from '../routes/list/walk'
 import type { Origin } from '../schema/workspace'
 
 /** Every request is learned from until its operation and status has this many samples. */
@@ -18,7 +18,7 @@ export const WARM = 100
 const FIRST_WAIT = 2000
 
 const writing = lazy(
-  () => require('../traffic/to-operations') as typeof import('../traffic/to-operations'),
+  () => require('../traffic/describe/to-operations') as typeof import('../traffic/describe/to-operations'),
 )
 
 /** What an app's own traffic has shown, as a source of operations. */
@@ -120,7 +120,7 @@ export class TrafficSource implements OperationSource {
         'drift() has seen no request, so it finds nothing. Only requests that pass the instance are seen: put app.use(oapi) before the routes, with no path.',
       )
     }
-    const { findDrift } = require('../traffic/drift') as typeof import('../traffic/drift')
+    const { findDrift } = require('../traffic/drift/find-drift') as typeof import('../traffic/drift/find-drift')
     return {
       ...findDrift(this.ledger.summaries, declared, { isOwn: true }),
       dropped: this.queue.dropped,

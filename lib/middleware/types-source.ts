@@ -6,17 +6,17 @@ import { messageOf, RoutebookError, warn } from '../errors'
 import { lazy } from '../lazy'
 import type { Router } from '../routes/internals'
 import { registry } from '../routes/registry'
-import type { RouteEntry, RouteTable } from '../routes/walk'
+import type { RouteEntry, RouteTable } from '../routes/list/walk'
 import { getOwn } from '../schema/json'
 import type { Origin } from '../schema/workspace'
-import { componentNameOf, toManifest, type Manifest, type RouteTypes } from '../typescript/manifest'
-import type { TypeReader } from '../typescript/reader'
+import { componentNameOf, toManifest, type Manifest, type RouteTypes } from '../infer/manifest'
+import type { TypeReader } from '../infer/reader'
 
-const walking = lazy(() => require('../routes/walk') as typeof import('../routes/walk'))
+const walking = lazy(() => require('../routes/list/walk') as typeof import('../routes/list/walk'))
 const keying = lazy(
-  () => require('../typescript/route-keys') as typeof import('../typescript/route-keys'),
+  () => require('../infer/route-keys') as typeof import('../infer/route-keys'),
 )
-const reading = lazy(() => require('../typescript/reader') as typeof import('../typescript/reader'))
+const reading = lazy(() => require('../infer/reader') as typeof import('../infer/reader'))
 const parsing = lazy(() => require('../schema/parse') as typeof import('../schema/parse'))
 
 /** The handlers' types as a source of operations: read by the compiler, or from a manifest. */

@@ -1,6 +1,6 @@
 import type { Pattern } from '../../types/routes'
 import { patternsOf, type Layer } from './internals'
-import { recoverFromRegExp } from './recover-regexp'
+import { recoverFromRegExp } from './record/recover-regexp'
 
 /** What differs between the generations of Express's router. */
 export interface Generation {

@@ -3,12 +3,12 @@ import { describeValue, RoutebookError } from '../errors'
 import { lazy } from '../lazy'
 import { hook } from './hook'
 import { isRouter, type App, type Router } from './internals'
-import { defineLabels } from './label'
-import { recordApps, recordHandlers, recordLayers } from './record'
+import { defineLabels } from './label/request-labels'
+import { recordApps, recordHandlers, recordLayers } from './record/registrations'
 import { registry, routerOf } from './registry'
-import { trackApps, trackLayers, trackRouters } from './track'
+import { trackApps, trackLayers, trackRouters } from './label/track'
 
-const listing = lazy(() => require('./list-routes') as typeof import('./list-routes'))
+const listing = lazy(() => require('./list/list-routes') as typeof import('./list/list-routes'))
 
 interface Module {
   default?: unknown

@@ -4,9 +4,9 @@ import { RoutebookError } from '../errors'
 import { asObject } from '../schema/json'
 import { asDocument } from '../schema/read'
 import { checkSettings, FLAG, SHARE, TEXT } from '../settings'
-import { findDrift } from './drift'
-import { Learner } from './learner'
-import { toDocument } from './to-document'
+import { findDrift } from './drift/find-drift'
+import { Learner } from './learn/guess-operations'
+import { toDocument } from './describe/to-document'
 
 const DOCUMENT_RULES = {
   title: TEXT,

@@ -2,7 +2,7 @@ import { dirname, relative, resolve, sep } from 'node:path'
 import { Project, ts } from 'ts-morph'
 import { readText } from '../files'
 import { readConfig } from './config'
-import { EXPRESS_TYPES, EXPRESS_TYPES_FILE } from './express-types'
+import { EXPRESS_TYPES, EXPRESS_TYPES_FILE } from '../infer/express-types'
 import { configHost, packageOptions } from './plug-and-play'
 
 /** A project's sources, with the checker that resolves them. */

@@ -1,7 +1,7 @@
 const assert = require('node:assert/strict')
 const express = require('express')
 const { McpApi } = require('routebook/mcp')
-const { AddressGuard } = require('../../dist/lib/mcp/address-guard')
+const { AddressGuard } = require('../../dist/lib/mcp/send/address-guard')
 const { assertValid } = require('../support/documents')
 const { withServer } = require('../support/http')
 const { shop } = require('../support/mcp')

@@ -328,7 +328,7 @@ describe('traffic with a database', () => {
   })
 
   it('counts what a full queue drops', () => {
-    const queue = new (require('../../dist/lib/traffic/queue').Queue)()
+    const queue = new (require('../../dist/lib/traffic/capture/queue').Queue)()
     let done = 0
     for (let n = 0; n < 1500; n++) queue.add(() => done++, 0)
     queue.drain()

@@ -30,7 +30,7 @@ function run(job: Job): void {
   install(entry)
   const reader =
     headStart &&
-    new (require('../../typescript/reader') as typeof import('../../typescript/reader')).TypeReader(
+    new (require('../../infer/reader') as typeof import('../../infer/reader')).TypeReader(
       headStart,
     )
   const freeCompiler = job.compiles

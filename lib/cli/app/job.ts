@@ -1,5 +1,5 @@
 import type { Code } from '../../errors'
-import type { HeadStart } from '../../typescript/worker'
+import type { HeadStart } from '../../infer/worker'
 
 /** The environment variable that carries a job to the child process. */
 export const JOB = 'ROUTEBOOK_JOB'

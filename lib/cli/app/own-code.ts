@@ -1,6 +1,6 @@
 import { isAbsolute, join, relative, sep } from 'node:path'
-import { captureFrames } from '../../routes/call-site'
-import { sourceOf } from '../../routes/source'
+import { captureFrames } from '../../routes/source/call-site'
+import { sourceOf } from '../../routes/source/source-maps'
 import type { SourceLocation } from '../../../types/routes'
 
 const ROUTEBOOK = join(__dirname, '..', '..') + sep

@@ -4,14 +4,14 @@ import { lazy } from '../../lazy'
 import type { JsonObject } from '../../schema/json'
 import { readDocumentFetching } from '../../schema/read'
 import { basePathOf } from '../../schema/servers'
-import { readSnapshot, readSummaries } from '../../traffic/stored'
+import { readSnapshot, readSummaries } from '../../traffic/persist/summary-rows'
 import { printDiff, withDiffFlags, type DiffFlags } from '../diff'
 import { allowRemote, database, example, whole } from '../flags'
 import { count, print, printable, toJson } from '../output'
 import { sessionCommand, withSession, type SessionFlags } from './session-flags'
 
 const writing = lazy(
-  () => require('../../traffic/to-document') as typeof import('../../traffic/to-document'),
+  () => require('../../traffic/describe/to-document') as typeof import('../../traffic/describe/to-document'),
 )
 
 interface Flags extends SessionFlags, DiffFlags {
@@ -78,7 +78,7 @@ async function drift(
   id: string | undefined,
   flags: SessionFlags & { spec: string; json?: true; allowRemote?: true },
 ): Promise<void> {
-  const { findDrift } = require('../../traffic/drift') as typeof import('../../traffic/drift')
+  const { findDrift } = require('../../traffic/drift/find-drift') as typeof import('../../traffic/drift/find-drift')
   const document = await readDocumentFetching(flags.spec, flags.allowRemote)
   const result = withSession(id, flags, (session, store) => ({
     ...findDrift(readSummaries(store, session.id), document, {

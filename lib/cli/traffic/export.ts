@@ -3,7 +3,7 @@ import { Option, type Command } from 'commander'
 import { RoutebookError } from '../../errors'
 import { writeAtomically } from '../../files'
 import { toText } from '../../schema/serialise'
-import { readSnapshot, readSummaries } from '../../traffic/stored'
+import { readSnapshot, readSummaries } from '../../traffic/persist/summary-rows'
 import { openapiVersion, share, whole } from '../flags'
 import { count, print, tell } from '../output'
 import { labelOf, sessionCommand, withSession, type SessionFlags } from './session-flags'
@@ -42,7 +42,7 @@ export function addExport(traffic: Command): void {
     .option('--include-metadata', 'add x-routebook-samples and x-routebook-confidence')
     .action((id: string | undefined, flags: Flags) => {
       const { toDocument, toList } =
-        require('../../traffic/to-document') as typeof import('../../traffic/to-document')
+        require('../../traffic/describe/to-document') as typeof import('../../traffic/describe/to-document')
       const { output, snapshot } = flags
       if (output && resolve(output) === resolve(flags.db))
         throw new RoutebookError(

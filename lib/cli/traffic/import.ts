@@ -1,5 +1,5 @@
 import type { Command } from 'commander'
-import type { ImportOptions } from '../../traffic/import'
+import type { ImportOptions } from '../../traffic/capture/import-files'
 import { database, example } from '../flags'
 import { count, tell } from '../output'
 import { consumer, noEnums } from './session-flags'
@@ -21,7 +21,7 @@ export function addImport(traffic: Command): void {
     .addOption(database())
     .action((files: string[], flags: ImportOptions) => {
       const { importFiles } =
-        require('../../traffic/import') as typeof import('../../traffic/import')
+        require('../../traffic/capture/import-files') as typeof import('../../traffic/capture/import-files')
       const { id, snapshot, notes } = importFiles(files, flags)
       for (const note of notes) tell(note)
       tell(

@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander'
 import { withStore, type Store } from '../../store/store'
-import { findSession, type Session } from '../../traffic/sessions'
+import { findSession, type Session } from '../../traffic/persist/sessions'
 import { database, example } from '../flags'
 
 export interface SessionFlags {

@@ -10,8 +10,8 @@ import {
   listSessions,
   statusOf,
   type Session,
-} from '../../traffic/sessions'
-import { takeSnapshot } from '../../traffic/stored'
+} from '../../traffic/persist/sessions'
+import { takeSnapshot } from '../../traffic/persist/summary-rows'
 import { database, example } from '../flags'
 import { print, tell, toTable, toTime, toJson } from '../output'
 import { labelOf, sessionCommand, withSession, type SessionFlags } from './session-flags'

@@ -1,5 +1,5 @@
 import type { Command } from 'commander'
-import { listSnapshots, takeSnapshot } from '../../traffic/stored'
+import { listSnapshots, takeSnapshot } from '../../traffic/persist/summary-rows'
 import { count, print, tell, toTable, toTime, toJson } from '../output'
 import { labelOf, sessionCommand, withSession, type SessionFlags } from './session-flags'
 

@@ -21,7 +21,7 @@ export function addStart(traffic: Command): void {
     .addOption(database())
     .action(async (url: string, flags: ProxyOptions & { db: string }) => {
       const proxy = await (
-        require('../../traffic/proxy') as typeof import('../../traffic/proxy')
+        require('../../traffic/proxy/start-proxy') as typeof import('../../traffic/proxy/start-proxy')
       ).startProxy(url, flags)
       const release = onInterrupt(() => {
         tell('Stopping. Press Ctrl+C again to quit at once.')

@@ -1,12 +1,12 @@
 import { STATUS_CODES } from 'node:http'
 import { ts } from 'ts-morph'
-import { asObject, isObject, without, type JsonObject } from '../schema/json'
-import { namesIn } from '../schema/path-item'
-import type { Converter } from './convert/converter'
-import { withDoc } from './convert/keywords'
-import { withAliasDocs } from './convert/objects'
-import { docOf, type Doc } from './doc-comment'
-import { toParameter } from './handlers/requests'
+import { asObject, isObject, without, type JsonObject } from '../../schema/json'
+import { namesIn } from '../../schema/path-item'
+import type { Converter } from '../../typescript/convert/converter'
+import { withDoc } from '../../typescript/convert/keywords'
+import { withAliasDocs } from '../../typescript/convert/objects'
+import { docOf, type Doc } from '../../typescript/doc-comment'
+import { toParameter } from '../../infer/handlers/requests'
 
 /** One of `data`, `body`, `query` and so on. */
 interface Part {

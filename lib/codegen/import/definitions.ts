@@ -1,7 +1,7 @@
 import { dirname, join } from 'node:path'
-import type { SchemaMetaData, SchemaModuleOptions } from '../../types/codegen'
-import { RoutebookError } from '../errors'
-import { modernise } from '../schema/convert-document'
+import type { SchemaMetaData, SchemaModuleOptions } from '../../../types/codegen'
+import { RoutebookError } from '../../errors'
+import { modernise } from '../../schema/convert-document'
 import {
   asArray,
   asObject,
@@ -12,11 +12,11 @@ import {
   setOwn,
   without,
   type JsonObject,
-} from '../schema/json'
-import { schemaOfParameter } from '../schema/operations'
-import { operationsIn } from '../schema/path-item'
-import { dereference, keysOfRef, toPointer } from '../schema/pointer'
-import { mapChildren, mapTree, type Kind } from '../schema/walk'
+} from '../../schema/json'
+import { schemaOfParameter } from '../../schema/operations'
+import { operationsIn } from '../../schema/path-item'
+import { dereference, keysOfRef, toPointer } from '../../schema/pointer'
+import { mapChildren, mapTree, type Kind } from '../../schema/walk'
 import { Identifiers } from './syntax'
 
 /** Keywords that OpenAPI adds to JSON Schema, or that mean something else once a schema is copied. */

@@ -1,7 +1,7 @@
 import { relative, sep } from 'node:path'
-import type { SchemaMetaData, SchemaModuleOptions } from '../../types/codegen'
-import { RoutebookError } from '../errors'
-import { asArray, isObject, mapValues, without, type JsonObject } from '../schema/json'
+import type { SchemaMetaData, SchemaModuleOptions } from '../../../types/codegen'
+import { RoutebookError } from '../../errors'
+import { asArray, isObject, mapValues, without, type JsonObject } from '../../schema/json'
 import { idOf, type Definition } from './definitions'
 import { Code, quote, toExpression } from './syntax'
 

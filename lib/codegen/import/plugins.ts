@@ -1,5 +1,5 @@
-import type { SchemaModulePlugin } from '../../types/codegen'
-import { isObject } from '../schema/json'
+import type { SchemaModulePlugin } from '../../../types/codegen'
+import { isObject } from '../../schema/json'
 import { HEADER } from './module-writer'
 import { quote } from './syntax'
 

@@ -1,4 +1,4 @@
-import { isObject } from '../schema/json'
+import { isObject } from '../../schema/json'
 
 const RESERVED = new Set(
   `any as asserts await bigint boolean break case catch class const continue debugger declare default delete do

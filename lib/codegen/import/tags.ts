@@ -1,6 +1,6 @@
-import { isBinary } from '../schema/compose'
-import { asArray, asObject, isObject, type JsonObject } from '../schema/json'
-import { mapChildren, refsIn } from '../schema/walk'
+import { isBinary } from '../../schema/compose'
+import { asArray, asObject, isObject, type JsonObject } from '../../schema/json'
+import { mapChildren, refsIn } from '../../schema/walk'
 
 export type Tag = [name: string, value?: string]
 

@@ -1,7 +1,7 @@
-import { RoutebookError } from '../errors'
-import { isBinary, partsOf } from '../schema/compose'
-import { asArray, asObject, isObject, type JsonObject } from '../schema/json'
-import { keysOfRef, resolveRef, toRef } from '../schema/pointer'
+import { RoutebookError } from '../../errors'
+import { isBinary, partsOf } from '../../schema/compose'
+import { asArray, asObject, isObject, type JsonObject } from '../../schema/json'
+import { keysOfRef, resolveRef, toRef } from '../../schema/pointer'
 import { keyOf, quote, toComment, type Identifiers } from './syntax'
 import { tagsOf, type Tag } from './tags'
 

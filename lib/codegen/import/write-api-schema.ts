@@ -1,14 +1,14 @@
-import type { Document, Loose } from '../../types/openapi'
-import { RoutebookError } from '../errors'
-import { modernise } from '../schema/convert-document'
-import { asArray, asObject, canonicalJson, type JsonObject } from '../schema/json'
+import type { Document, Loose } from '../../../types/openapi'
+import { RoutebookError } from '../../errors'
+import { modernise } from '../../schema/convert-document'
+import { asArray, asObject, canonicalJson, type JsonObject } from '../../schema/json'
 import {
   listOperations,
   mainContent,
   schemaOfParameter,
   type OpenOperation,
-} from '../schema/operations'
-import { asDocument, readDocument } from '../schema/read'
+} from '../../schema/operations'
+import { asDocument, readDocument } from '../../schema/read'
 import { Identifiers } from './syntax'
 import type { Tag } from './tags'
 import { TypeWriter, type Member } from './type-writer'

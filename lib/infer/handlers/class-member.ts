@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph'
-import type { Substitutions } from '../convert/context'
-import { isOwn, type Sources } from '../program'
+import type { Substitutions } from '../../typescript/convert/context'
+import { isOwn, type Sources } from '../../typescript/program'
 import { isFunction, nodesIn } from './value'
 
 /**

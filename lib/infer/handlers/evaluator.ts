@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph'
-import type { LiveFunction } from '../../routes/function-place'
-import { targetOf, type Sources } from '../program'
+import type { LiveFunction } from '../../routes/source/function-location'
+import { targetOf, type Sources } from '../../typescript/program'
 import { classMemberOf, withClassArguments } from './class-member'
 import { functionAt } from './positions'
 import { bare, EMPTY_SCOPE, isFunction, nodesIn, UNKNOWN } from './value'

@@ -1,6 +1,6 @@
 import type { ts } from 'ts-morph'
 import type { JsonObject } from '../../schema/json'
-import type { Typed } from '../convert/context'
+import type { Typed } from '../../typescript/convert/context'
 import type { InputPart, Scope } from './value'
 
 /** What may have been set on the response at one point of a handler. */

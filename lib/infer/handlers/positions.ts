@@ -1,7 +1,7 @@
 import { sep } from 'node:path'
 import { ts } from 'ts-morph'
 import type { SourceLocation } from '../../../types/routes'
-import type { Sources } from '../program'
+import type { Sources } from '../../typescript/program'
 import { isFunction } from './value'
 
 export function sourceFileOf(file: string, { program }: Sources): ts.SourceFile | undefined {

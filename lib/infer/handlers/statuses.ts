@@ -1,6 +1,6 @@
 import { STATUS_CODES } from 'node:http'
 import { ts } from 'ts-morph'
-import { membersOf, typeOfProperty } from '../program'
+import { membersOf, typeOfProperty } from '../../typescript/program'
 import { assignmentsTo } from './class-member'
 import { isFallback, parametersOf, type Evaluator } from './evaluator'
 import { bare, nodesIn, type Scope, type Value } from './value'

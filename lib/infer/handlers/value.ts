@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph'
-import type { LiveFunction } from '../../routes/function-place'
-import type { Substitutions } from '../convert/context'
+import type { LiveFunction } from '../../routes/source/function-location'
+import type { Substitutions } from '../../typescript/convert/context'
 
 export type InputPart = 'body' | 'query' | 'params' | 'headers'
 

@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph'
-import { isOwn } from '../program'
+import { isOwn } from '../../typescript/program'
 import { parametersOf, type Evaluator } from './evaluator'
 import { noFindings, type Findings } from './findings'
 import { Flow, join, type State } from './flow'

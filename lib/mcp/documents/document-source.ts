@@ -1,10 +1,10 @@
 import { unwatchFile, watchFile } from 'node:fs'
-import { warn } from '../errors'
-import { asObject, copyJson, objectAt, without, type JsonObject } from '../schema/json'
-import { setOperation } from '../schema/path-item'
-import { asDocument, readDocument } from '../schema/read'
-import { Api } from './api'
-import { asDocumentProblem } from './problem'
+import { warn } from '../../errors'
+import { asObject, copyJson, objectAt, without, type JsonObject } from '../../schema/json'
+import { setOperation } from '../../schema/path-item'
+import { asDocument, readDocument } from '../../schema/read'
+import { Api } from './operation-index'
+import { asDocumentProblem } from '../problem'
 
 /** Polling also sees an editor that saves by renaming, and a file on a network. */
 const POLL = 250

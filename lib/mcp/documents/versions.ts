@@ -1,6 +1,6 @@
-import type { Translation } from '../../types/mcp'
-import { keyOf, nameOf, type Api } from './api'
-import { Problem } from './problem'
+import type { Translation } from '../../../types/mcp'
+import { keyOf, nameOf, type Api } from './operation-index'
+import { Problem } from '../problem'
 
 /** What agents and the owner are told of a version. */
 export interface VersionState {

@@ -1,9 +1,9 @@
-import { RoutebookError } from '../errors'
-import { asObject, getOwn } from '../schema/json'
-import { inWords } from '../validation/mismatch'
-import { nameOf, type Api, type Found } from './api'
+import { RoutebookError } from '../../errors'
+import { asObject, getOwn } from '../../schema/json'
+import { inWords } from '../../validation/mismatch'
+import { nameOf, type Api, type Found } from '../documents/operation-index'
 import type { Headers } from './headers'
-import { invalidCall, Problem } from './problem'
+import { invalidCall, Problem } from '../problem'
 import type { Body } from './write-body'
 
 const MAX_TOLD = 10

@@ -1,11 +1,11 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http'
-import type { AuthHandler, AuthRequest, Credentials } from '../../types/mcp'
-import { messageOf, warn } from '../errors'
-import { checkSettings, type Rule } from '../settings'
-import { isObject } from '../schema/json'
-import { redactText } from '../store/redact'
+import type { AuthHandler, AuthRequest, Credentials } from '../../../types/mcp'
+import { messageOf, warn } from '../../errors'
+import { checkSettings, type Rule } from '../../settings'
+import { isObject } from '../../schema/json'
+import { redactText } from '../../store/redact'
 import type { Headers } from './headers'
-import { Problem } from './problem'
+import { Problem } from '../problem'
 
 const VALUES: Rule = [
   'an object of strings',

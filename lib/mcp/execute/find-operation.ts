@@ -1,9 +1,9 @@
-import type { Translation } from '../../types/mcp'
-import { keyOf, nameOf, type Api, type Found } from './api'
-import type { Backend } from './backend'
-import { parseEndpoint, spell } from './endpoint'
-import { invalidCall, Problem } from './problem'
-import { sunsetProblem, type Pinned, type Versions } from './versions'
+import type { Translation } from '../../../types/mcp'
+import { keyOf, nameOf, type Api, type Found } from '../documents/operation-index'
+import type { Backend } from '../send/backend'
+import { parseEndpoint, spell } from './parse-endpoint'
+import { invalidCall, Problem } from '../problem'
+import { sunsetProblem, type Pinned, type Versions } from '../documents/versions'
 
 /** Which operation of which version a call is for. */
 export interface Route {

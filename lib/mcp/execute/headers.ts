@@ -1,7 +1,7 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http'
-import { isObject, type JsonObject } from '../schema/json'
-import type { OpenOperation } from '../schema/operations'
-import { invalidCall } from './problem'
+import { isObject, type JsonObject } from '../../schema/json'
+import type { OpenOperation } from '../../schema/operations'
+import { invalidCall } from '../problem'
 
 export type Headers = Record<string, string>
 

@@ -1,6 +1,6 @@
 import { unescape } from 'node:querystring'
-import type { Found } from './api'
-import { invalidCall, Problem } from './problem'
+import type { Found } from '../documents/operation-index'
+import { invalidCall, Problem } from '../problem'
 
 const MAX_LENGTH = 8192
 

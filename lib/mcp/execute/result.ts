@@ -1,9 +1,9 @@
 import { isUtf8 } from 'node:buffer'
-import type { JsonObject } from '../schema/json'
-import { essenceOf, isJsonType } from '../schema/media-type'
-import { parseOrNothing } from '../schema/parse'
+import type { JsonObject } from '../../schema/json'
+import { essenceOf, isJsonType } from '../../schema/media-type'
+import { parseOrNothing } from '../../schema/parse'
 import { rateLimitsIn } from './headers'
-import type { Answer } from './send'
+import type { Answer } from '../send/http-request'
 
 /** What `execute` gives. */
 export interface Result extends JsonObject {

@@ -1,8 +1,8 @@
-import type { CallMode, CommonMcpOptions } from '../../types/mcp'
-import { warn } from '../errors'
-import { PathMatcher } from '../schema/match-path'
-import { keyOf, looseKeyOf, nameOf, type Api } from './api'
-import { readingsOf } from './endpoint'
+import type { CallMode, CommonMcpOptions } from '../../../types/mcp'
+import { warn } from '../../errors'
+import { PathMatcher } from '../../schema/match-path'
+import { keyOf, looseKeyOf, nameOf, type Api } from '../documents/operation-index'
+import { readingsOf } from './parse-endpoint'
 
 export function isMutative(method: string): boolean {
   return !['GET', 'HEAD', 'OPTIONS', 'QUERY'].includes(method)

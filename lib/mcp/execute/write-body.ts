@@ -1,9 +1,9 @@
-import { isBinary, partsOf, typesOf } from '../schema/compose'
-import { asObject, getOwn, isObject, mapValues, type JsonObject } from '../schema/json'
-import { essenceOf, forMediaType, isFormType, isJsonType } from '../schema/media-type'
-import { mainContent, type OpenOperation } from '../schema/operations'
-import { parseOrNothing } from '../schema/parse'
-import { invalidCall } from './problem'
+import { isBinary, partsOf, typesOf } from '../../schema/compose'
+import { asObject, getOwn, isObject, mapValues, type JsonObject } from '../../schema/json'
+import { essenceOf, forMediaType, isFormType, isJsonType } from '../../schema/media-type'
+import { mainContent, type OpenOperation } from '../../schema/operations'
+import { parseOrNothing } from '../../schema/parse'
+import { invalidCall } from '../problem'
 import { toText, writePairs } from './write-query'
 
 /** A request body, as it is sent and as a server's parser would leave it. */

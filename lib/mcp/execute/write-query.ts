@@ -1,4 +1,4 @@
-import { isObject, type JsonObject } from '../schema/json'
+import { isObject, type JsonObject } from '../../schema/json'
 
 export type Pair = [name: string, text: string]
 

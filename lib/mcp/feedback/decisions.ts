@@ -1,9 +1,9 @@
 import type { CallMode } from '../../../types/mcp'
 import { RoutebookError } from '../../errors'
 import type { Store } from '../../store/store'
-import { Api, looseKeyOf, nameOf } from '../api'
+import { Api, looseKeyOf, nameOf } from '../documents/operation-index'
 import { Problem } from '../problem'
-import { isMutative } from '../safe-mode'
+import { isMutative } from '../execute/safe-mode'
 import { promote, readPromotions, readServed, readSignals, removeHint, resolve } from './records'
 
 const MAX_HINT = 1000

@@ -2,7 +2,7 @@ import { partsOf, typesOf } from '../../schema/compose'
 import { asObject, type JsonObject } from '../../schema/json'
 import { isJsonType } from '../../schema/media-type'
 import { mainContent, responseFor, type OpenOperation } from '../../schema/operations'
-import { nameOf, type Api } from '../api'
+import { nameOf, type Api } from '../documents/operation-index'
 import type { Category, Signal } from './signal'
 
 const PAGING = /page|limit|offset|cursor|skip|top|after|before|size|count|max|range|start|since/i

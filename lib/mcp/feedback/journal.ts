@@ -5,8 +5,8 @@ import { diffDocuments } from '../../schema/diff'
 import { BackgroundStore } from '../../store/background'
 import { driver } from '../../store/driver'
 import { DEFAULT_DB, isBusy, type Store } from '../../store/store'
-import type { Api } from '../api'
-import type { Versions } from '../versions'
+import type { Api } from '../documents/operation-index'
+import type { Versions } from '../documents/versions'
 import {
   addSignal,
   prune,

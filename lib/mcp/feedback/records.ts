@@ -1,8 +1,8 @@
 import type { CallMode } from '../../../types/mcp'
 import type { JsonObject } from '../../schema/json'
 import type { Store } from '../../store/store'
-import { keyOf } from '../api'
-import type { VersionState } from '../versions'
+import { keyOf } from '../documents/operation-index'
+import type { VersionState } from '../documents/versions'
 import type { Signal } from './signal'
 
 /** Past this many messages for one operation, category and source, new ones are only counted. */

@@ -1,6 +1,6 @@
 import { asObject, type JsonObject } from '../../schema/json'
 import { isSecretName } from '../../store/sensitive'
-import type { Api } from '../api'
+import type { Api } from '../documents/operation-index'
 
 /** A shorter value would be found in text that is no secret. */
 const MIN_LENGTH = 6

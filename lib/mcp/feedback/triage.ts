@@ -1,5 +1,5 @@
 import type { Store } from '../../store/store'
-import { Api, keyOf } from '../api'
+import { Api, keyOf } from '../documents/operation-index'
 import { signalsOfOperation } from './from-document'
 import { readHints, readServed, readSignals, type StoredSignal } from './records'
 import type { Category, Source } from './signal'

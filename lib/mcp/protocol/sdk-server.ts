@@ -1,12 +1,12 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import { lazy } from '../lazy'
-import { requirePeer } from '../peer'
-import { parseOrNothing } from '../schema/parse'
-import { VERSION } from '../version'
-import type { Backend } from './backend'
+import { lazy } from '../../lazy'
+import { requirePeer } from '../../peer'
+import { parseOrNothing } from '../../schema/parse'
+import { VERSION } from '../../version'
+import type { Backend } from '../send/backend'
 import type { Gateway } from './gateway'
-import { Problem } from './problem'
-import { TOOL_LIST } from './tools'
+import { Problem } from '../problem'
+import { TOOL_LIST } from './tool-list'
 
 type Open = () => Backend | Promise<Backend>
 type Transport = import('@modelcontextprotocol/sdk/shared/transport.js').Transport

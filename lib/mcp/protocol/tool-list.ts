@@ -1,8 +1,8 @@
-import { isObject, mapValues, type JsonObject } from '../schema/json'
-import { FLAG, problemWith, TEXT, WHOLE, type Rule, type Rules } from '../settings'
-import { isTooDeep, MAX_DEPTH } from '../validation/limits'
-import { CATEGORIES } from './feedback/signal'
-import { invalidCall } from './problem'
+import { isObject, mapValues, type JsonObject } from '../../schema/json'
+import { FLAG, problemWith, TEXT, WHOLE, type Rule, type Rules } from '../../settings'
+import { isTooDeep, MAX_DEPTH } from '../../validation/limits'
+import { CATEGORIES } from '../feedback/signal'
+import { invalidCall } from '../problem'
 
 const MAX_MESSAGE = 2000
 

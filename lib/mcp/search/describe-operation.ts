@@ -1,7 +1,7 @@
-import { asObject, isObject, mapValues, type JsonObject } from '../schema/json'
-import { mainContent, schemaOfParameter, type OpenOperation } from '../schema/operations'
-import { keysOfRef, resolveRef } from '../schema/pointer'
-import { mapChildren } from '../schema/walk'
+import { asObject, isObject, mapValues, type JsonObject } from '../../schema/json'
+import { mainContent, schemaOfParameter, type OpenOperation } from '../../schema/operations'
+import { keysOfRef, resolveRef } from '../../schema/pointer'
+import { mapChildren } from '../../schema/walk'
 
 /** How many levels of schema are tried, until a description fits. */
 const DEPTHS = [12, 6, 4, 3, 2, 1, 0]

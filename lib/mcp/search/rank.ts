@@ -1,9 +1,9 @@
 import MiniSearch from 'minisearch'
 import { singular } from 'pluralize'
-import { asArray } from '../schema/json'
-import type { OpenOperation } from '../schema/operations'
-import type { Api } from './api'
-import { brief } from './describe'
+import { asArray } from '../../schema/json'
+import type { OpenOperation } from '../../schema/operations'
+import type { Api } from '../documents/operation-index'
+import { brief } from './describe-operation'
 
 const MAX_WORDS = 16
 const FILLER = /^(?:a|an|the|of|to|for|in|on|by|and|or|with|how|do|i|can|is)$/

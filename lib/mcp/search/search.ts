@@ -1,7 +1,7 @@
-import type { JsonObject } from '../schema/json'
-import type { OpenOperation } from '../schema/operations'
-import type { Api } from './api'
-import { brief, describeWithin, sizeOf } from './describe'
+import type { JsonObject } from '../../schema/json'
+import type { OpenOperation } from '../../schema/operations'
+import type { Api } from '../documents/operation-index'
+import { brief, describeWithin, sizeOf } from './describe-operation'
 import { rank } from './rank'
 
 export const MAX_RESULT_BYTES = 32_000

@@ -1,8 +1,8 @@
 import { lookup } from 'node:dns/promises'
 import { isIP, type LookupFunction } from 'node:net'
 import ipaddr from 'ipaddr.js'
-import type { DiscoverOptions } from '../../types/mcp'
-import { Problem } from './problem'
+import type { DiscoverOptions } from '../../../types/mcp'
+import { Problem } from '../problem'
 
 /** Keeps requests from private addresses. The address that is judged is the one that is connected to. */
 export class AddressGuard {

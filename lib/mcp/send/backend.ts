@@ -1,8 +1,8 @@
-import type { AuthRequest, Credentials } from '../../types/mcp'
-import type { OpenOperation } from '../schema/operations'
-import type { Api } from './api'
-import type { Headers } from './headers'
-import type { Answer, Limits } from './send'
+import type { AuthRequest, Credentials } from '../../../types/mcp'
+import type { OpenOperation } from '../../schema/operations'
+import type { Api } from '../documents/operation-index'
+import type { Headers } from '../execute/headers'
+import type { Answer, Limits } from './http-request'
 
 /** A call that has been checked, and is to be sent. */
 export interface Outgoing {

@@ -2,9 +2,9 @@ import http, { type IncomingMessage, type RequestOptions } from 'node:http'
 import https from 'node:https'
 import { pipeline, type Readable } from 'node:stream'
 import { createBrotliDecompress, createUnzip } from 'node:zlib'
-import { messageOf } from '../errors'
-import type { JsonObject } from '../schema/json'
-import { Problem } from './problem'
+import { messageOf } from '../../errors'
+import type { JsonObject } from '../../schema/json'
+import { Problem } from '../problem'
 
 export interface Limits {
   timeout: number

@@ -1,8 +1,8 @@
 import { createServer, type IncomingMessage, type RequestListener } from 'node:http'
 import * as stream from 'node:stream'
 import type { Outgoing } from './backend'
-import { OF_THE_WAY } from './headers'
-import { send, type Answer, type Limits } from './send'
+import { OF_THE_WAY } from '../execute/headers'
+import { send, type Answer, type Limits } from './http-request'
 
 // Node has had it since 20.17, and its types do not.
 const { duplexPair } = stream as unknown as { duplexPair: () => [stream.Duplex, stream.Duplex] }

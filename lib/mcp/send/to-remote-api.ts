@@ -1,13 +1,13 @@
 import type { LookupFunction } from 'node:net'
 import { urlToHttpOptions } from 'node:url'
-import { asObject, getOwn } from '../schema/json'
-import { basePathOf, serverUrlsOf } from '../schema/servers'
-import type { Api } from './api'
+import { asObject, getOwn } from '../../schema/json'
+import { basePathOf, serverUrlsOf } from '../../schema/servers'
+import type { Api } from '../documents/operation-index'
 import type { Outgoing } from './backend'
-import { checkSecurity } from './check-call'
-import { BASE_URL } from './options'
-import { Problem } from './problem'
-import { send, type Answer, type Limits } from './send'
+import { checkSecurity } from '../execute/check-call'
+import { BASE_URL } from '../options'
+import { Problem } from '../problem'
+import { send, type Answer, type Limits } from './http-request'
 
 export interface Upstream {
   api: Api | undefined

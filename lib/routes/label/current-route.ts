@@ -1,10 +1,10 @@
-import { groupBy } from '../group'
+import { groupBy } from '../../group'
 import { forecast } from './forecast'
-import type { Request, Router } from './internals'
-import { journeyOf } from './journey'
-import { matchLayer } from './match'
-import { chainOf, stepInto, type Step } from './steps'
-import { routeTable, type RouteEntry, type RouteTable } from './walk'
+import type { Request, Router } from '../internals'
+import { journeyOf } from './dispatch'
+import { matchLayer } from '../patterns/match'
+import { chainOf, stepInto, type Step } from '../steps'
+import { routeTable, type RouteEntry, type RouteTable } from '../list/walk'
 
 /** Gives the route whose handlers are running, or undefined in `use()` middleware. */
 export function runningRoute(req: Request): Step | undefined {

@@ -1,6 +1,6 @@
-import { peek } from '../peek'
-import type { Layer, Request, Route, Router } from './internals'
-import type { Step } from './steps'
+import { peek } from '../../peek'
+import type { Layer, Request, Route, Router } from '../internals'
+import type { Step } from '../steps'
 
 /** One pass of a request through one router. */
 export interface Visit {

@@ -1,10 +1,10 @@
-import { generationOf } from './generations'
-import { handlesMethod, type Router, type Request } from './internals'
-import { pathnameOf, type Visit } from './journey'
-import { matchLayer, memberFor, type Match } from './match'
-import { childOf, recordOf } from './recover'
-import { routerOf } from './registry'
-import { stepInto, type Step } from './steps'
+import { generationOf } from '../generations'
+import { handlesMethod, type Router, type Request } from '../internals'
+import { pathnameOf, type Visit } from './dispatch'
+import { matchLayer, memberFor, type Match } from '../patterns/match'
+import { childOf, recordOf } from '../record/recover'
+import { routerOf } from '../registry'
+import { stepInto, type Step } from '../steps'
 
 interface Search {
   method: string | undefined

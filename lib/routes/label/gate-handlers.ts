@@ -1,8 +1,8 @@
-import { peek } from '../peek'
-import { hook } from './hook'
-import type { Layer, Request, Route } from './internals'
-import { journeyOf, type Gating, type HandlerGate } from './journey'
-import { registry } from './registry'
+import { peek } from '../../peek'
+import { hook } from '../hook'
+import type { Layer, Request, Route } from '../internals'
+import { journeyOf, type Gating, type HandlerGate } from './dispatch'
+import { registry } from '../registry'
 
 type Gated = Request & { route?: Route; [GATING]?: Gating }
 

@@ -1,8 +1,8 @@
-import type { Pattern } from '../../types/routes'
+import type { Pattern } from '../../../types/routes'
 import { forecast } from './forecast'
-import type { Request } from './internals'
-import { journeyOf } from './journey'
-import { pathOf, patternsTo, type Step } from './steps'
+import type { Request } from '../internals'
+import { journeyOf } from './dispatch'
+import { pathOf, patternsTo, type Step } from '../steps'
 
 /** Gives the step that a request is labelled by: its route, its forecast, or its holder. */
 function labelled(req: Request): Step | undefined {

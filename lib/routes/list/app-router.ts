@@ -1,8 +1,8 @@
-import { peek } from '../peek'
-import { adopt } from './instrument'
-import { isApp, type Request, type Router } from './internals'
-import { journeyOf } from './journey'
-import { registry, routerOf } from './registry'
+import { peek } from '../../peek'
+import { adopt } from '../instrument'
+import { isApp, type Request, type Router } from '../internals'
+import { journeyOf } from '../label/dispatch'
+import { registry, routerOf } from '../registry'
 
 /** Gives the router of the nearest app that a handler is mounted in, else the outermost router. */
 export function scopeOf(handler: object): Router | undefined {

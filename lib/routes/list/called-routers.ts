@@ -1,12 +1,12 @@
 import { relative } from 'node:path'
-import { warn } from '../errors'
-import { codeOf } from './forwarder'
-import { inspect, type Inspector } from './inspect'
-import { isApp, isRouter, nameOf, type App, type Handler, type Router } from './internals'
-import { registry, routerOf, type Call } from './registry'
-import { rootOf } from './scope'
-import { sourceOf } from './source'
-import { chainOf, pathOf, type Step } from './steps'
+import { warn } from '../../errors'
+import { codeOf } from '../record/forwarder'
+import { inspect, type Inspector } from '../source/inspector'
+import { isApp, isRouter, nameOf, type App, type Handler, type Router } from '../internals'
+import { registry, routerOf, type Call } from '../registry'
+import { rootOf } from './app-router'
+import { sourceOf } from '../source/source-maps'
+import { chainOf, pathOf, type Step } from '../steps'
 
 /** A function that may pass requests to a router, and where it stands. */
 export interface Caller {
@@ -123,7 +123,7 @@ function valueOf(callee: string, variables: Map<string, unknown> | undefined): u
   }, variables?.get(name))
 }
 
-/** `this.router` and `require('./routes')` are out of the inspector's sight. */
+/** `this.router` and `require('../routes')` are out of the inspector's sight. */
 function isNamedRouter(callee: string): boolean {
   return /router$|^(?:this\.#?_?)?routes$|^require\(.\..*rout(?:er|es)/i.test(callee)
 }

@@ -1,9 +1,9 @@
-import type { Endpoint } from '../../types/routes'
-import { describeValue, RoutebookError } from '../errors'
-import { isApp, isRouter, nameOf, type App, type Router } from './internals'
-import { keysOf } from './shape'
-import { sourceOf } from './source'
-import { pathOf, patternsTo } from './steps'
+import type { Endpoint } from '../../../types/routes'
+import { describeValue, RoutebookError } from '../../errors'
+import { isApp, isRouter, nameOf, type App, type Router } from '../internals'
+import { keysOf } from '../patterns/variants'
+import { sourceOf } from '../source/source-maps'
+import { pathOf, patternsTo } from '../steps'
 import { knownRoutes, routeTable, type RouteEntry } from './walk'
 
 export function listEndpoints(appOrRouter: unknown): Endpoint[] {

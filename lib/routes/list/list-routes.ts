@@ -1,8 +1,8 @@
-import type { DetailedRoute, ListedRoute, Pattern } from '../../types/routes'
-import { isApp, nameOf, type Route, type Router } from './internals'
-import { parsePattern } from './parse-pattern'
-import { childOf, handlerOf, isAppClosure, recordOf } from './recover'
-import { routerOf, type LayerRecord } from './registry'
+import type { DetailedRoute, ListedRoute, Pattern } from '../../../types/routes'
+import { isApp, nameOf, type Route, type Router } from '../internals'
+import { parsePattern } from '../patterns/parse-pattern'
+import { childOf, handlerOf, isAppClosure, recordOf } from '../record/recover'
+import { routerOf, type LayerRecord } from '../registry'
 import { warnOfLostMount } from './walk'
 
 /** Gives what router 2.3 gives natively, on the generations before it. */

@@ -1,5 +1,5 @@
-import { CoverIndex } from './cover'
-import { isErrorHandler } from './internals'
+import { CoverIndex } from '../patterns/cover'
+import { isErrorHandler } from '../internals'
 import type { RouteEntry } from './walk'
 
 /** Pairs each route that no request reaches first with the earlier route that takes them all. */

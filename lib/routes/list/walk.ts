@@ -1,12 +1,12 @@
 import { METHODS } from 'node:http'
-import { warn } from '../errors'
+import { warn } from '../../errors'
 import { warnOfCalledRouters, type Caller } from './called-routers'
-import { CoverIndex } from './cover'
-import { adopt } from './instrument'
-import { isErrorHandler, type App, type Handler, type Route, type Router } from './internals'
-import { childOf, handlerOf, isAppClosure, recordOf } from './recover'
-import { registry, routerOf, type Call, type LayerRecord } from './registry'
-import { chainOf, stepInto, type Step } from './steps'
+import { CoverIndex } from '../patterns/cover'
+import { adopt } from '../instrument'
+import { isErrorHandler, type App, type Handler, type Route, type Router } from '../internals'
+import { childOf, handlerOf, isAppClosure, recordOf } from '../record/recover'
+import { registry, routerOf, type Call, type LayerRecord } from '../registry'
+import { chainOf, stepInto, type Step } from '../steps'
 
 /** One method of one route, by one way to it. */
 export interface RouteEntry {

@@ -1,7 +1,7 @@
 import { matchLayer } from './match'
-import type { Part, Variant } from './parts'
-import { isReachable, pieceOf } from './shape'
-import { chainOf, type Step } from './steps'
+import type { Part, Variant } from './tokens'
+import { isReachable, pieceOf } from './variants'
+import { chainOf, type Step } from '../steps'
 
 /*
  * One path covers another if it takes every URL that the other does. To decide that, the other is

@@ -1,5 +1,5 @@
-import type { Layer } from './internals'
-import type { LayerRecord } from './registry'
+import type { Layer } from '../internals'
+import type { LayerRecord } from '../registry'
 
 export interface Match {
   /** The part of the path that was matched. */

@@ -1,9 +1,9 @@
 import { parse, type Token } from 'path-to-regexp'
-import type { Key, Pattern } from '../../types/routes'
-import { lazy } from '../lazy'
-import { generationOf } from './generations'
-import type { Layer } from './internals'
-import { combine, text, type ParsedPattern, type Variant } from './parts'
+import type { Key, Pattern } from '../../../types/routes'
+import { lazy } from '../../lazy'
+import { generationOf } from '../generations'
+import type { Layer } from '../internals'
+import { combine, text, type ParsedPattern, type Variant } from './tokens'
 
 const regexps = lazy(() => require('./parse-regexp') as typeof import('./parse-regexp'))
 

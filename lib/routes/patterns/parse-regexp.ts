@@ -1,6 +1,6 @@
 import { parseRegExpLiteral, visitRegExpAST, type AST } from '@eslint-community/regexpp'
-import type { Key } from '../../types/routes'
-import { combine, text, type ParsedPattern, type Variable, type Variant } from './parts'
+import type { Key } from '../../../types/routes'
+import { combine, text, type ParsedPattern, type Variable, type Variant } from './tokens'
 
 const SEGMENT = '[^/]+?'
 const ANY_SEGMENT = /^\[\^\\?\/\]\+\??$/

@@ -1,9 +1,9 @@
 import { parseRegExpLiteral, type AST } from '@eslint-community/regexpp'
 import { pathToRegexp } from 'path-to-regexp'
-import { generationOf } from './generations'
+import { generationOf } from '../generations'
 import { layersByMember } from './match'
-import type { LayerRecord } from './registry'
-import { chainOf, type Step } from './steps'
+import type { LayerRecord } from '../registry'
+import { chainOf, type Step } from '../steps'
 
 const PLAIN = /^(?:\/(?::\w+|[\w.~-]*))*$/
 

@@ -1,4 +1,4 @@
-import type { Key } from '../../types/routes'
+import type { Key } from '../../../types/routes'
 
 export interface Text {
   type: 'text'

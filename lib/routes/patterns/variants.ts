@@ -1,7 +1,7 @@
-import type { Key } from '../../types/routes'
+import type { Key } from '../../../types/routes'
 import { parsePattern } from './parse-pattern'
-import { combine, text, type ParsedPattern, type Variant } from './parts'
-import { chainOf, isRootMount, type Step } from './steps'
+import { combine, text, type ParsedPattern, type Variant } from './tokens'
+import { chainOf, isRootMount, type Step } from '../steps'
 
 const parsed = new WeakMap<Step, ParsedPattern>()
 

@@ -1,5 +1,5 @@
-import { inspect, textOf } from './inspect'
-import { isApp, isRouter, type App, type Handler, type Router } from './internals'
+import { inspect, textOf } from '../source/inspector'
+import { isApp, isRouter, type App, type Handler, type Router } from '../internals'
 
 const NAME = String.raw`[\w$]+`
 const PARAMETERS = String.raw`\((?<args>${NAME},${NAME}(?:,${NAME})?)\)`

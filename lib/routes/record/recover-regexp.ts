@@ -1,5 +1,5 @@
-import type { Pattern } from '../../types/routes'
-import type { Layer } from './internals'
+import type { Pattern } from '../../../types/routes'
+import type { Layer } from '../internals'
 
 const MOUNT_END = String.raw`\/?(?=\/|$)`
 

@@ -1,8 +1,8 @@
 import { forwardedTo } from './forwarder'
-import { generationOf } from './generations'
-import { isApp, isRouter, patternsOf } from './internals'
-import type { App, Handler, Layer, Router } from './internals'
-import { addRecord, registry, type LayerRecord } from './registry'
+import { generationOf } from '../generations'
+import { isApp, isRouter, patternsOf } from '../internals'
+import type { App, Handler, Layer, Router } from '../internals'
+import { addRecord, registry, type LayerRecord } from '../registry'
 import { unwrapLayer } from './unwrap'
 
 /** A stand-in request answers to this key with a function that takes the router it reached. */

@@ -1,7 +1,7 @@
-import { originalOf } from './hook'
-import { textOf } from './inspect'
-import type { App, Handler, Route, Router } from './internals'
-import { registry } from './registry'
+import { originalOf } from '../hook'
+import { textOf } from '../source/inspector'
+import type { App, Handler, Route, Router } from '../internals'
+import { registry } from '../registry'
 
 /** Express's own `get()` and the like, on a router or an app, and an app's `use()`. */
 const OWN_METHOD = /\.route\([\w$]+\)[^]*\]\.apply\(|app\.use\(\) requires/

@@ -1,8 +1,8 @@
-import { warn } from '../errors'
-import { originalOf } from './hook'
-import { inspect, textOf, type Inspector, type Position, type Scope } from './inspect'
-import { isRouter, type Handler, type Layer } from './internals'
-import { registry, type Call } from './registry'
+import { warn } from '../../errors'
+import { originalOf } from '../hook'
+import { inspect, textOf, type Inspector, type Position, type Scope } from '../source/inspector'
+import { isRouter, type Handler, type Layer } from '../internals'
+import { registry, type Call } from '../registry'
 
 /** What a replaced method is made of. */
 interface Wrapping {

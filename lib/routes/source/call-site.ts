@@ -1,4 +1,4 @@
-import type { Handler } from './internals'
+import type { Handler } from '../internals'
 
 // Room for Express, a tracer, a wrapping router and a few of the app's own helpers.
 const FRAMES = 14

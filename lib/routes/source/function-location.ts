@@ -1,8 +1,8 @@
 import { Session, type Runtime } from 'node:inspector'
-import type { SourceLocation } from '../../types/routes'
-import type { Handler } from './internals'
+import type { SourceLocation } from '../../../types/routes'
+import type { Handler } from '../internals'
 import { mainRealm } from './main-realm'
-import { originalPlace } from './source'
+import { originalPlace } from './source-maps'
 
 /** Where a function is written, and the same for the functions that it closes over. */
 export interface LiveFunction {

@@ -2,9 +2,9 @@ import { existsSync, readFileSync } from 'node:fs'
 import { findSourceMap, SourceMap, type SourceMapPayload } from 'node:module'
 import { isAbsolute, join, sep } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
-import type { SourceLocation } from '../../types/routes'
+import type { SourceLocation } from '../../../types/routes'
 import { isSandboxed, mainRealm } from './main-realm'
-import type { Call } from './registry'
+import type { Call } from '../registry'
 
 interface FileMap {
   map: SourceMap
@@ -14,8 +14,8 @@ interface FileMap {
 
 // In a bundle, routebook's frames are in the app's own file. An ES module bundle has no `__filename`.
 const isBundled =
-  typeof __filename !== 'string' || !__filename.endsWith(join('routes', 'source.js'))
-const OWN_FOLDER = isBundled ? undefined : join(__dirname, '..') + sep
+  typeof __filename !== 'string' || !__filename.endsWith(join('source', 'source-maps.js'))
+const OWN_FOLDER = isBundled ? undefined : join(__dirname, '..', '..') + sep
 const PACKAGE = /[\\/]node_modules[\\/]/
 const FRAMEWORK =
   /[\\/]node_modules[\\/](?:express|router|routebook|@opentelemetry|@sentry|dd-trace|newrelic|elastic-apm-node)[\\/]/

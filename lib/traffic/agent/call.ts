@@ -1,6 +1,6 @@
 import type { Store } from '../../store/store'
-import { PARAMETER, withNamedParameters } from '../paths'
-import { emptySummary } from '../summary'
+import { PARAMETER, withNamedParameters } from '../learn/split-path'
+import { emptySummary } from '../learn/summary'
 
 /**
  * One call by an agent, as it is stored. A tag is a keyed hash whose key is never stored: two tags

@@ -2,8 +2,8 @@ import { createHmac, randomBytes } from 'node:crypto'
 import { asArray, asObject, canonicalJson, isObject, type JsonObject } from '../../schema/json'
 import { parseOrNothing } from '../../schema/parse'
 import { wordsIn } from '../../store/sensitive'
-import { isName, kindOfKey } from '../looks'
-import { MAX_FIELDS } from '../shape'
+import { isName, kindOfKey } from '../learn/classify-text'
+import { MAX_FIELDS } from '../learn/shape'
 
 const MAX_IDS = 16
 const KEY = randomBytes(32)

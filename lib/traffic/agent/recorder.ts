@@ -2,7 +2,7 @@ import { createParser } from 'eventsource-parser'
 import type { Exchange, Message } from '../../../types/traffic'
 import { asObject, isObject, without, type JsonObject } from '../../schema/json'
 import { parseOrNothing } from '../../schema/parse'
-import { headerOf, MAX_BODY_BYTES, mediaTypeOf, valueOf } from '../body'
+import { headerOf, MAX_BODY_BYTES, mediaTypeOf, valueOf } from '../capture/body'
 import type { AgentCall } from './call'
 import { asToolName, dataIn, fieldsOf, idsIn, tagOf, thingIn } from './describe'
 

@@ -1,9 +1,9 @@
 import { brotliDecompressSync, gunzipSync, inflateRawSync, inflateSync } from 'node:zlib'
-import type { Message } from '../../types/traffic'
-import { lazy } from '../lazy'
-import { getOwn, setOwn, type JsonObject } from '../schema/json'
-import { essenceOf, isJsonType } from '../schema/media-type'
-import { parseOrNothing } from '../schema/parse'
+import type { Message } from '../../../types/traffic'
+import { lazy } from '../../lazy'
+import { getOwn, setOwn, type JsonObject } from '../../schema/json'
+import { essenceOf, isJsonType } from '../../schema/media-type'
+import { parseOrNothing } from '../../schema/parse'
 
 /** A body that is larger, as sent or once inflated, is not read. */
 export const MAX_BODY_BYTES = 1024 * 1024

@@ -1,9 +1,9 @@
-import type { Exchange, Message } from '../../types/traffic'
-import { RoutebookError } from '../errors'
-import { readText } from '../files'
-import { asArray, asObject, isObject, type JsonObject } from '../schema/json'
-import { isJsonType } from '../schema/media-type'
-import { parseData } from '../schema/parse'
+import type { Exchange, Message } from '../../../types/traffic'
+import { RoutebookError } from '../../errors'
+import { readText } from '../../files'
+import { asArray, asObject, isObject, type JsonObject } from '../../schema/json'
+import { isJsonType } from '../../schema/media-type'
+import { parseData } from '../../schema/parse'
 import { mediaTypeOf } from './body'
 
 const MAX_HAR_BYTES = 256 * 1024 * 1024

@@ -1,13 +1,13 @@
 import { closeSync, openSync, readSync } from 'node:fs'
-import { readDocument } from '../schema/read'
-import { withStore } from '../store/store'
+import { readDocument } from '../../schema/read'
+import { withStore } from '../../store/store'
 import { mediaTypeOf } from './body'
-import { Capture } from './capture'
+import { Capture } from '../persist/session-writer'
 import { readHar } from './har'
-import { KnownPaths } from './known-paths'
-import { createSession, findSession, touchSession, type Session } from './sessions'
-import { readSummaries, takeSnapshot, writeSummary, type Snapshot } from './stored'
-import { mergeSummaries, samplesIn, summaryAt, withoutValues, type Summaries } from './summary'
+import { KnownPaths } from '../learn/known-paths'
+import { createSession, findSession, touchSession, type Session } from '../persist/sessions'
+import { readSummaries, takeSnapshot, writeSummary, type Snapshot } from '../persist/summary-rows'
+import { mergeSummaries, samplesIn, summaryAt, withoutValues, type Summaries } from '../learn/summary'
 
 export interface ImportOptions {
   db: string

@@ -1,7 +1,7 @@
-import { kindsOfKeys } from './keys'
-import { formatOf, isWord, type KeyKind } from './looks'
-import { addValue, keepWithinLimit, placeFor } from './merge-shapes'
-import { emptyShape, fieldOf, MAX_DEPTH, type Kind, type Shape } from './shape'
+import { kindsOfKeys } from '../learn/classify-keys'
+import { formatOf, isWord, type KeyKind } from '../learn/classify-text'
+import { addValue, keepWithinLimit, placeFor } from '../learn/merge-shapes'
+import { emptyShape, fieldOf, MAX_DEPTH, type Kind, type Shape } from '../learn/shape'
 
 type Privacy = Exclude<KeyKind, 'data'>
 

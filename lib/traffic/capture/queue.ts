@@ -1,4 +1,4 @@
-import { messageOf, warn } from '../errors'
+import { messageOf, warn } from '../../errors'
 
 const MAX_JOBS = 1000
 const MAX_BYTES = 16 * 1024 * 1024

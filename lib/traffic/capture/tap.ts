@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import type { Message } from '../../types/traffic'
-import { peek } from '../peek'
+import type { Message } from '../../../types/traffic'
+import { peek } from '../../peek'
 import { Gatherer, isReadable, MAX_BODY_BYTES } from './body'
 
 type Method = (...args: unknown[]) => unknown

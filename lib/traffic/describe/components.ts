@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto'
 import { singular } from 'pluralize'
-import type { JsonObject } from '../schema/json'
-import { toRef } from '../schema/pointer'
-import { wordsIn } from '../store/sensitive'
-import { mergeShapes } from './merge-shapes'
-import { emptyShape, typeOfKind, type Shape } from './shape'
+import type { JsonObject } from '../../schema/json'
+import { toRef } from '../../schema/pointer'
+import { wordsIn } from '../../store/sensitive'
+import { mergeShapes } from '../learn/merge-shapes'
+import { emptyShape, typeOfKind, type Shape } from '../learn/shape'
 import { isAlways, partsOfObject, toObject } from './to-schema'
 
 interface Group {

@@ -1,5 +1,5 @@
-import { childrenOf, totalOf, typeOfKind, type Shape } from './shape'
-import { samplesOf, type Summary } from './summary'
+import { childrenOf, totalOf, typeOfKind, type Shape } from '../learn/shape'
+import { samplesOf, type Summary } from '../learn/summary'
 
 /**
  * Rates an operation from 0 to 1: `n / (n + 5)` for `n` samples, times a mean of how regularly its

@@ -1,7 +1,7 @@
-import type { JsonObject } from '../schema/json'
-import { unite } from '../schema/union'
-import { mergeShapes } from './merge-shapes'
-import { emptyShape, enumOf, totalOf, typeOfKind, type Shape } from './shape'
+import type { JsonObject } from '../../schema/json'
+import { unite } from '../../schema/union'
+import { mergeShapes } from '../learn/merge-shapes'
+import { emptyShape, enumOf, totalOf, typeOfKind, type Shape } from '../learn/shape'
 
 const MIN_SPARSE_FIELDS = 12
 

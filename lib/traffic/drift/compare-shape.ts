@@ -1,11 +1,11 @@
-import type { DriftFinding } from '../../types/traffic'
-import { partsOf, typesOf } from '../schema/compose'
-import { asArray, asObject, getOwn, isObject, type JsonObject } from '../schema/json'
-import { dereference } from '../schema/pointer'
-import { kindOfKey } from './looks'
-import { tagOf } from './observe'
-import { enumOf, fieldOf, totalOf, typeOfKind, type Shape } from './shape'
-import { partsOfObject } from './to-schema'
+import type { DriftFinding } from '../../../types/traffic'
+import { partsOf, typesOf } from '../../schema/compose'
+import { asArray, asObject, getOwn, isObject, type JsonObject } from '../../schema/json'
+import { dereference } from '../../schema/pointer'
+import { kindOfKey } from '../learn/classify-text'
+import { tagOf } from '../capture/observe'
+import { enumOf, fieldOf, totalOf, typeOfKind, type Shape } from '../learn/shape'
+import { partsOfObject } from '../describe/to-schema'
 
 export interface Comparison {
   document: JsonObject

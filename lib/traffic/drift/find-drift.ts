@@ -1,16 +1,16 @@
-import type { Drift, DriftFinding } from '../../types/traffic'
-import { modernise } from '../schema/convert-document'
-import { unknownResponses } from '../schema/dialect'
-import { asObject, canonicalJson, type JsonObject } from '../schema/json'
-import { essenceOf, forMediaType, isJsonType } from '../schema/media-type'
-import { responseFor, schemaOfParameter, type OpenOperation } from '../schema/operations'
-import { namesIn, outlineOf } from '../schema/path-item'
-import { FORM } from './body'
-import { compareShape, type Comparison } from './drift-shape'
-import { KnownPaths } from './known-paths'
-import { withNamedParameters } from './paths'
-import { QUERY_KEYS } from './security'
-import { emptyShape, fieldOf, totalOf } from './shape'
+import type { Drift, DriftFinding } from '../../../types/traffic'
+import { modernise } from '../../schema/convert-document'
+import { unknownResponses } from '../../schema/dialect'
+import { asObject, canonicalJson, type JsonObject } from '../../schema/json'
+import { essenceOf, forMediaType, isJsonType } from '../../schema/media-type'
+import { responseFor, schemaOfParameter, type OpenOperation } from '../../schema/operations'
+import { namesIn, outlineOf } from '../../schema/path-item'
+import { FORM } from '../capture/body'
+import { compareShape, type Comparison } from './compare-shape'
+import { KnownPaths } from '../learn/known-paths'
+import { withNamedParameters } from '../learn/split-path'
+import { QUERY_KEYS } from '../learn/credentials'
+import { emptyShape, fieldOf, totalOf } from '../learn/shape'
 import {
   emptySummary,
   mergeSummaries,
@@ -18,7 +18,7 @@ import {
   type Side,
   type Summaries,
   type Summary,
-} from './summary'
+} from '../learn/summary'
 
 export interface DriftContext {
   /** The path that the summaries' paths are relative to. */

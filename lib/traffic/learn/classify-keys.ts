@@ -1,4 +1,4 @@
-import { kindOfKey, type KeyKind } from './looks'
+import { kindOfKey, type KeyKind } from './classify-text'
 
 /** Under such a name, the keys of an object are people or credentials, unless some are plainly fields. */
 const KEYED =

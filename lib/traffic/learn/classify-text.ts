@@ -1,4 +1,4 @@
-import { hasToken, privacyOf } from '../store/sensitive'
+import { hasToken, privacyOf } from '../../store/sensitive'
 
 export const FORMATS = ['uuid', 'date', 'date-time', 'email', 'uri'] as const
 export type Format = (typeof FORMATS)[number]

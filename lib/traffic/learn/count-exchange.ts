@@ -1,7 +1,7 @@
-import type { Exchange, Message } from '../../types/traffic'
-import { fromText, headerOf, mediaTypeOf, parsePairs, valueOf } from './body'
-import { observe } from './observe'
-import { schemesOf } from './security'
+import type { Exchange, Message } from '../../../types/traffic'
+import { fromText, headerOf, mediaTypeOf, parsePairs, valueOf } from '../capture/body'
+import { observe } from '../capture/observe'
+import { schemesOf } from './credentials'
 import { emptyShape } from './shape'
 import { bodiesAt, emptySide, type Side, type Summary } from './summary'
 

@@ -1,6 +1,6 @@
-import type { Message } from '../../types/traffic'
-import type { JsonObject } from '../schema/json'
-import { headerOf } from './body'
+import type { Message } from '../../../types/traffic'
+import type { JsonObject } from '../../schema/json'
+import { headerOf } from '../capture/body'
 
 /** Only these names count, so that no client's text becomes the name of a scheme. */
 const HEADERS = [

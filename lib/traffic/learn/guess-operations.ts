@@ -1,8 +1,8 @@
-import type { Exchange } from '../../types/traffic'
-import { pathnameOf } from '../routes/journey'
+import type { Exchange } from '../../../types/traffic'
+import { pathnameOf } from '../../routes/label/dispatch'
 import type { KnownPaths } from './known-paths'
-import { isTelling, learn } from './learn'
-import { FIXED, isValue, MAX_SEGMENTS, PARAMETER, segmentsOf, splitSuffix } from './paths'
+import { isTelling, learn } from './count-exchange'
+import { FIXED, isValue, MAX_SEGMENTS, PARAMETER, segmentsOf, splitSuffix } from './split-path'
 import { emptyShape } from './shape'
 import {
   mergeSummaries,
@@ -12,9 +12,9 @@ import {
   type Summaries,
   type Summary,
 } from './summary'
-import { fromText } from './body'
-import { observe } from './observe'
-import { findVarying } from './varying'
+import { fromText } from '../capture/body'
+import { observe } from '../capture/observe'
+import { findVarying } from './varying-segments'
 
 export const MAX_OPERATIONS = 2000
 /** Paths that have only been refused are anyone's text. This many are held in memory, in case one is real. */

@@ -1,8 +1,8 @@
-import type { JsonObject } from '../schema/json'
-import { PathMatcher, type PathMatch } from '../schema/match-path'
-import { listOperations, type OpenOperation } from '../schema/operations'
-import { basePathOf, serverUrlsOf } from '../schema/servers'
-import { isValue } from './paths'
+import type { JsonObject } from '../../schema/json'
+import { PathMatcher, type PathMatch } from '../../schema/match-path'
+import { listOperations, type OpenOperation } from '../../schema/operations'
+import { basePathOf, serverUrlsOf } from '../../schema/servers'
+import { isValue } from './split-path'
 
 /** Finds a document's operations for paths that were seen, with or without its servers' base paths. */
 export class KnownPaths {

@@ -1,4 +1,4 @@
-import type { Format } from './looks'
+import type { Format } from './classify-text'
 
 export type Kind =
   'null' | 'boolean' | 'int32' | 'int64' | 'double' | 'string' | Format | 'array' | 'object'

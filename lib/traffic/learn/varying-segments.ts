@@ -1,4 +1,4 @@
-import { FIXED, isCollection, PARAMETER } from './paths'
+import { FIXED, isCollection, PARAMETER } from './split-path'
 import { splitKey, type Summaries, type Summary } from './summary'
 
 /** So many words in one place, answered alike, are values: after a collection, and anywhere. */

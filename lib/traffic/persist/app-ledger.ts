@@ -1,8 +1,8 @@
-import { BackgroundStore } from '../store/background'
-import { driver } from '../store/driver'
-import type { Store } from '../store/store'
+import { BackgroundStore } from '../../store/background'
+import { driver } from '../../store/driver'
+import type { Store } from '../../store/store'
 import { createSession, listSessions, touchSession, type Session } from './sessions'
-import { readSummaries, writeSummary } from './stored'
+import { readSummaries, writeSummary } from './summary-rows'
 import {
   emptySummary,
   mergeSummaries,
@@ -10,8 +10,8 @@ import {
   summaryAt,
   unsealSummary,
   withoutValues,
-} from './summary'
-import type { Summaries, Summary } from './summary'
+} from '../learn/summary'
+import type { Summaries, Summary } from '../learn/summary'
 
 /** What an app has learned. With a database, each process adds its part and reads the others'. */
 export class Ledger {

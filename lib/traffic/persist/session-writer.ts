@@ -1,13 +1,13 @@
-import type { Exchange } from '../../types/traffic'
-import type { Store } from '../store/store'
-import { renameTool, writeCalls, type AgentCall } from './agent/call'
-import { Recorder, type Watch } from './agent/recorder'
-import type { KnownPaths } from './known-paths'
-import { isTelling } from './learn'
-import { Learner } from './learner'
+import type { Exchange } from '../../../types/traffic'
+import type { Store } from '../../store/store'
+import { renameTool, writeCalls, type AgentCall } from '../agent/call'
+import { Recorder, type Watch } from '../agent/recorder'
+import type { KnownPaths } from '../learn/known-paths'
+import { isTelling } from '../learn/count-exchange'
+import { Learner } from '../learn/guess-operations'
 import { touchSession, type Session } from './sessions'
-import { writeSummary } from './stored'
-import { splitKey } from './summary'
+import { writeSummary } from './summary-rows'
+import { splitKey } from '../learn/summary'
 
 const MAX_CALLS = 100_000
 

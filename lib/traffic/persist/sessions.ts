@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto'
-import { RoutebookError } from '../errors'
-import type { Store } from '../store/store'
+import { RoutebookError } from '../../errors'
+import type { Store } from '../../store/store'
 
 /** A proxy that has not written for this long is taken for dead, even if its process id is in use. */
 const MAX_SILENCE = 30_000

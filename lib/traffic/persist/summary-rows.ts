@@ -1,7 +1,7 @@
-import { RoutebookError } from '../errors'
-import type { Store } from '../store/store'
+import { RoutebookError } from '../../errors'
+import type { Store } from '../../store/store'
 import type { Session } from './sessions'
-import { samplesIn, sealSummary, type Summaries, type Summary } from './summary'
+import { samplesIn, sealSummary, type Summaries, type Summary } from '../learn/summary'
 
 /** A session's summaries at one moment. */
 export interface Snapshot {

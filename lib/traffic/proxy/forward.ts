@@ -2,8 +2,8 @@ import { once } from 'node:events'
 import http, { IncomingMessage, type ServerResponse } from 'node:http'
 import https from 'node:https'
 import type { Socket } from 'node:net'
-import { messageOf, RoutebookError } from '../errors'
-import { listen } from '../listen'
+import { messageOf, RoutebookError } from '../../errors'
+import { listen } from '../../listen'
 
 /** How long requests that are under way may go on once the proxy is told to stop. */
 const GRACE = 2000

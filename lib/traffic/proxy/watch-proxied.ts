@@ -1,13 +1,13 @@
 import type { IncomingMessage } from 'node:http'
 import { StringDecoder } from 'node:string_decoder'
 import { createBrotliDecompress, createUnzip } from 'node:zlib'
-import type { Exchange } from '../../types/traffic'
-import { essenceOf } from '../schema/media-type'
-import type { Recorder, Watch } from './agent/recorder'
-import { Gatherer, isReadable, MAX_BODY_BYTES } from './body'
+import type { Exchange } from '../../../types/traffic'
+import { essenceOf } from '../../schema/media-type'
+import type { Recorder, Watch } from '../agent/recorder'
+import { Gatherer, isReadable, MAX_BODY_BYTES } from '../capture/body'
 import type { Onlooker } from './forward'
-import type { Queue } from './queue'
-import { tapRequest } from './tap'
+import type { Queue } from '../capture/queue'
+import { tapRequest } from '../capture/tap'
 
 const now = (): number => performance.timeOrigin + performance.now()
 

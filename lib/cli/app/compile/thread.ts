@@ -3,7 +3,7 @@ import { isMainThread, MessageChannel, receiveMessageOnPort } from 'node:worker_
 import { Worker, workerData, type MessagePort } from 'node:worker_threads'
 import { RoutebookError, type Code } from '../../../errors'
 import { lazy } from '../../../lazy'
-import { plugAndPlayFlags } from '../../../typescript/reader'
+import { plugAndPlayFlags } from '../../../infer/reader'
 import type { Project } from './formats'
 
 interface Link {

@@ -2,6 +2,7 @@ import js from '@eslint/js'
 import { defineConfig } from 'eslint/config'
 import globals from 'globals'
 import typescript from 'typescript-eslint'
+import noCycles from './scripts/no-cycles.mjs'
 
 /** The folders of lib/ that each one may import. docs/architecture.md explains them. */
 const MAY_IMPORT = {
@@ -9,21 +10,17 @@ const MAY_IMPORT = {
   schema: [],
   document: ['routes', 'schema'],
   validation: ['schema'],
-  codegen: ['schema'],
-  typescript: ['routes', 'schema'],
+  typescript: ['schema'],
+  infer: ['routes', 'schema', 'typescript'],
+  codegen: ['schema', 'typescript', 'infer'],
   store: [],
   traffic: ['routes', 'schema', 'store'],
   mcp: ['schema', 'validation', 'store'],
   guard: ['routes', 'schema', 'document', 'validation'],
+  serve: ['schema'],
   middleware: [
-    'guard',
-    'routes',
-    'schema',
-    'document',
-    'validation',
-    'typescript',
-    'traffic',
-    'store',
+    ...['routes', 'schema', 'store', 'typescript', 'infer', 'document'],
+    ...['validation', 'traffic', 'guard', 'serve'],
   ],
 }
 const FOLDERS = [...Object.keys(MAY_IMPORT), 'cli', 'entries']
@@ -76,4 +73,9 @@ export default defineConfig(
     },
   },
   directions,
+  {
+    files: ['lib/**/*.ts'],
+    plugins: { local: { rules: { 'no-cycles': noCycles } } },
+    rules: { 'local/no-cycles': 'error' },
+  },
 )

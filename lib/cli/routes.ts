@@ -42,16 +42,16 @@ export function addRoutes(program: Command): void {
     })
 }
 
-function placeOf({ source }: Listed): string {
+function locationOf({ source }: Listed): string {
   return source ? `${relative('.', source.file)}:${source.line}` : ''
 }
 
 function nameOf(endpoint: Listed): string {
-  return `${endpoint.method} ${endpoint.path}${endpoint.source ? ` (${placeOf(endpoint)})` : ''}`
+  return `${endpoint.method} ${endpoint.path}${endpoint.source ? ` (${locationOf(endpoint)})` : ''}`
 }
 
 function toRow(endpoint: Listed): string[] {
-  return [endpoint.method, endpoint.path, endpoint.handlers.join(', '), placeOf(endpoint)]
+  return [endpoint.method, endpoint.path, endpoint.handlers.join(', '), locationOf(endpoint)]
 }
 
 /** Draws the routes under their mounts, in dispatch order. */
@@ -72,7 +72,7 @@ function toTree(endpoints: Listed[], depth: number, indent: string): string[] {
       ]
     }
     return members.map((each) => {
-      const about = paint('dim', printable(`${each.handlers.join(', ')}  ${placeOf(each)}`))
+      const about = paint('dim', printable(`${each.handlers.join(', ')}  ${locationOf(each)}`))
       return `${indent}${branch}${each.method} ${printable(each.patterns.at(-1) ?? '')}  ${about}`
     })
   })

@@ -13,7 +13,7 @@ import { BasePaths, type BasePath } from './base-paths'
 import type { Catalog } from './catalog'
 import { mergeOperation, withInherited, type Merging } from './merge-operation'
 import { withPathParameters } from './path-parameters'
-import { byOutline, slotsOf, type Slot } from './operation-routes'
+import { byOutline, operationsOf, type OperationRoutes } from './operation-routes'
 import { annotationsOn, isHidden, type OperationSource } from './sources'
 import type { TemplateOptions } from './templates'
 
@@ -49,21 +49,21 @@ export function buildDocument(
   const basePaths = new BasePaths(document, routed)
   const keys = new Map<string, string>()
 
-  for (const slot of [...routed.values()].flatMap(slotsOf)) {
-    const { method, answerers, before } = slot
-    const { template } = answerers[0]
+  for (const group of [...routed.values()].flatMap(operationsOf)) {
+    const { method, members, before } = group
+    const { template } = members[0]
     const base = basePaths.find(template, method)
     const isInBase = base && !basePaths.isTaken(base, template)
-    const path = isInBase ? base.path : (keys.get(slot.outline) ?? template.path)
-    const all = [...answerers, ...before]
+    const path = isInBase ? base.path : (keys.get(group.outline) ?? template.path)
+    const all = [...members, ...before]
     const item = dereference(document, paths[path]) ?? {}
 
     let wanted = !all.some(({ route }) => isHidden(route))
     if (wanted && include === 'annotated') {
       wanted = !!base?.operations.has(method) || all.some(({ route }) => !isQuiet(route))
     } else if (wanted && typeof include === 'function') {
-      const operation = structuredClone(describe(slot, path, base, trial, options))
-      wanted = include({ ...toEndpoint(answerers[0].route), method }, operation)
+      const operation = structuredClone(describe(group, path, base, trial, options))
+      wanted = include({ ...toEndpoint(members[0].route), method }, operation)
     }
 
     if (!wanted) {
@@ -72,9 +72,9 @@ export function buildDocument(
       paths[path] = item
       if (operationsIn(item).length === 0) Reflect.deleteProperty(paths, path)
     } else if (hasPlaceFor(method, workspace.minor)) {
-      setOperation(item, method, describe(slot, path, base, draft, options))
+      setOperation(item, method, describe(group, path, base, draft, options))
       paths[path] = item
-      keys.set(slot.outline, path)
+      keys.set(group.outline, path)
     } else {
       warn(
         'ROUTEBOOK_UNDOCUMENTED_ROUTE',
@@ -101,13 +101,13 @@ function startDraft(catalog: Catalog, version: string): Draft {
 }
 
 function describe(
-  slot: Slot,
+  group: OperationRoutes,
   path: string,
   base: BasePath | undefined,
   { workspace, document }: Draft,
   { sources }: BuildOptions,
 ): JsonObject {
-  const { method, answerers } = slot
+  const { method, members } = group
   const names = namesIn(path)
   const merging: Merging = {
     document,
@@ -131,9 +131,9 @@ function describe(
     },
   }
   const isInBase = base?.path === path
-  const own = mergeOperation(slot, merging)
+  const own = mergeOperation(group, merging)
   const merged = isInBase ? own : withInherited(own, merging)
-  const templates = answerers.map(({ template }) => template)
+  const templates = members.map(({ template }) => template)
   const inherited = isInBase ? base.parameters : []
   const operation = withPathParameters(merged, names, templates, inherited, document)
   const hasResponses = Object.keys(asObject(operation.responses)).length > 0

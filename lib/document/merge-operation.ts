@@ -5,11 +5,11 @@ import type { BasePath } from './base-paths'
 import type { Annotation } from './marks'
 import { mergeOperations } from './merge-fields'
 import { renamePathParameters } from './path-parameters'
-import type { Answerer, Slot } from './operation-routes'
+import type { TemplatedRoute, OperationRoutes } from './operation-routes'
 import { annotationsOn, type Contribution } from './sources'
 
 /** A source that is weaker than the base document. `known` is what the stronger ones say. */
-export type Weaker = (answerer: Answerer, known: JsonObject) => Contribution | undefined
+export type Weaker = (member: TemplatedRoute, known: JsonObject) => Contribution | undefined
 
 export interface Merging {
   document: JsonObject
@@ -27,22 +27,22 @@ export interface Merging {
  * Merges all that is said of an operation. The document publishes the result and `validPath()`
  * enforces it, so the two cannot differ.
  */
-export function mergeOperation(slot: Slot, merging: Merging): JsonObject {
+export function mergeOperation(group: OperationRoutes, merging: Merging): JsonObject {
   const { document, base, names, keeping, sources } = merging
-  const take = ({ route, template }: Answerer, contribution: Contribution): JsonObject => {
+  const take = ({ route, template }: TemplatedRoute, contribution: Contribution): JsonObject => {
     const operation = merging.take(contribution)
     const keys = template.variables.map(({ key }) => key)
     return route === keeping ? operation : renamePathParameters(operation, keys, names, document)
   }
-  const annotated = routesOf(slot).flatMap((answerer) =>
-    annotationsOn(answerer.route).map((annotation) => take(answerer, annotation)),
+  const annotated = routesOf(group).flatMap((member) =>
+    annotationsOn(member.route).map((annotation) => take(member, annotation)),
   )
-  const inBase = base ? withNames(base.operations.get(slot.method) ?? {}, base, merging) : {}
+  const inBase = base ? withNames(base.operations.get(group.method) ?? {}, base, merging) : {}
   return sources.reduce<JsonObject>(
     (known, source) => {
-      const found = slot.answerers.flatMap((answerer) => {
-        const contribution = source(answerer, known)
-        return contribution ? [take(answerer, contribution)] : []
+      const found = group.members.flatMap((member) => {
+        const contribution = source(member, known)
+        return contribution ? [take(member, contribution)] : []
       })
       return mergeOperations([known, ...found], document)
     },
@@ -59,12 +59,12 @@ export function withInherited(operation: JsonObject, merging: Merging): JsonObje
 }
 
 /** Lists the annotations of an operation, strongest first. */
-export function annotationsOf(slot: Slot): Annotation[] {
-  return [...new Set(routesOf(slot).flatMap(({ route }) => annotationsOn(route)))]
+export function annotationsOf(group: OperationRoutes): Annotation[] {
+  return [...new Set(routesOf(group).flatMap(({ route }) => annotationsOn(route)))]
 }
 
-function routesOf({ answerers, before }: Slot): Answerer[] {
-  return [...answerers, ...before.toReversed()]
+function routesOf({ members, before }: OperationRoutes): TemplatedRoute[] {
+  return [...members, ...before.toReversed()]
 }
 
 function withNames(operation: JsonObject, base: BasePath, merging: Merging): JsonObject {

@@ -83,11 +83,11 @@ function checkBodyBefore(layer: Layer, deferred: Deferred[], req: Request): Erro
   return waiting.check()
 }
 
-function mayBeParser(layer: Layer, { operation: { entry, handlers, slot } }: Target): boolean {
+function mayBeParser(layer: Layer, { operation: { entry, handlers, group } }: Target): boolean {
   const handler = handlerOf(layer)
   const own = (entry?.leading ?? handlers).filter((each) => !isErrorHandler(each))
   const isLastOfRoute = !own.slice(0, -1).includes(handler)
-  const isLastRoute = !slot || slot.answerers.at(-1)?.route === entry
+  const isLastRoute = !group || group.members.at(-1)?.route === entry
   const cannotGoOn = handler.length === 2
   return !cannotGoOn && !(isLastOfRoute && isLastRoute)
 }

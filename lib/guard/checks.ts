@@ -50,12 +50,12 @@ export class CheckCompiler {
     this.revision = catalog.revision
   }
 
-  operationsIn(scope: Router | undefined): Operations {
-    let operations = this.operations.get(scope ?? this)
+  operationsIn(appRouter: Router | undefined): Operations {
+    let operations = this.operations.get(appRouter ?? this)
     if (!operations?.isCurrent)
       this.operations.set(
-        scope ?? this,
-        (operations = new Operations(this.host, scope, this.document)),
+        appRouter ?? this,
+        (operations = new Operations(this.host, appRouter, this.document)),
       )
     return operations
   }

@@ -1,7 +1,12 @@
 import { BasePaths, type BasePath } from '../document/base-paths'
 import { markOf, type Annotation } from '../document/marks'
 import { annotationsOf } from '../document/merge-operation'
-import { byOutline, slotOf, type Answerer, type Slot } from '../document/operation-routes'
+import {
+  byOutline,
+  operationRoutesOf,
+  type TemplatedRoute,
+  type OperationRoutes,
+} from '../document/operation-routes'
 import { isEnforced } from '../document/sources'
 import { templatesOf, type Template } from '../document/templates'
 import { groupBy } from '../group'
@@ -22,7 +27,7 @@ export interface Operation {
   isShared: boolean
   /** Undefined for a route of a router that routebook has never seen. */
   entry: RouteEntry | undefined
-  slot: Slot | undefined
+  group: OperationRoutes | undefined
   template: Template | undefined
   base: BasePath | undefined
   /** The handlers of the route, for the request's method. */
@@ -37,7 +42,7 @@ export interface Operation {
 
 /** The routes of an app by path, with the base document's paths. */
 export class Operations {
-  private readonly routed: Map<string, Answerer[]>
+  private readonly routed: Map<string, TemplatedRoute[]>
   private readonly byRoute: Map<Route | undefined, RouteEntry[]>
   private readonly basePaths: BasePaths
   /** Those of the routers that are not listed, by the way to them. */
@@ -45,9 +50,9 @@ export class Operations {
 
   constructor(
     private readonly host: Host,
-    private readonly scope: Router | undefined,
+    private readonly appRouter: Router | undefined,
     private readonly document: JsonObject,
-    private readonly table = scope && routeTable(scope),
+    private readonly table = appRouter && routeTable(appRouter),
   ) {
     const routes = table?.routes ?? []
     this.routed = byOutline(routes, host.templateOptions, () => true)
@@ -88,15 +93,15 @@ export class Operations {
     // A path that OpenAPI cannot write is an operation by itself.
     const own: Template = { path: '', outline: '', variables: [] }
     return (templates.length > 0 ? templates : [own]).map((template) => {
-      const slot = this.slotWith({ route: entry, template }, method)
-      const annotations = annotationsOf(slot)
+      const group = this.routesWith({ route: entry, template }, method)
+      const annotations = annotationsOf(group)
       const base = template === own ? undefined : this.basePaths.find(template, method)
       return {
         method,
         key: `${method} ${template.outline}`,
-        isShared: slot.answerers.length + slot.before.length > 1,
+        isShared: group.members.length + group.before.length > 1,
         entry,
-        slot,
+        group,
         template,
         base,
         handlers: entry.handlers,
@@ -111,9 +116,11 @@ export class Operations {
   unmatched(method: string): BasePath[] {
     const declaring = this.basePaths.all.filter(({ operations }) => operations.has(method))
     if (declaring.length === 0) return []
-    const slots = [...this.routed.values()].flatMap((each) => slotOf(each, method) ?? [])
+    const groups = [...this.routed.values()].flatMap(
+      (each) => operationRoutesOf(each, method) ?? [],
+    )
     const found = new Set(
-      slots.map(({ answerers }) => this.basePaths.find(answerers[0].template, method)),
+      groups.map(({ members }) => this.basePaths.find(members[0].template, method)),
     )
     return declaring.filter((base) => !found.has(base))
   }
@@ -126,20 +133,20 @@ export class Operations {
     const ways = [...groupBy(this.byRoute.get(route) ?? [], (each) => each.step).values()]
     const listed = ways.flatMap((entries) => entryOfMethod(entries, method) ?? [])
     if (!step || listed.length < 2) return listed
-    const seen = entryFor(this.scope, step, method)
+    const seen = entryFor(this.appRouter, step, method)
     // Where the way is not one of those that are listed, each of them may be the one.
     return seen && listed.includes(seen) ? [seen] : listed
   }
 
   /** A route outside the instance's app, or in a router that a function calls. That function may change the URL. */
   private ofUnlisted(route: Route, step: Step, method: string): Operation[] {
-    const { host, scope, document } = this
+    const { host, appRouter, document } = this
     const key = step.parent ?? step.record.router
     let along = this.unlisted.get(key)
     if (!along?.isCurrent || !along.byRoute.has(route))
       this.unlisted.set(
         key,
-        (along = new Operations(host, scope, document, tableAlong(step, scope))),
+        (along = new Operations(host, appRouter, document, tableAlong(step, appRouter))),
       )
     const entries = along.entriesOf(route, step, method)
     const own = entries.length > 0 ? entries : [entryFor(undefined, step, method) ?? []].flat()
@@ -156,11 +163,11 @@ export class Operations {
   }
 
   /** An `all()` after the routes of a method is only a fallback, and no part of their operation. */
-  private slotWith(own: Answerer, method: string): Slot {
-    const slot = slotOf(this.routed.get(own.template.outline) ?? [], method)
-    const members = slot ? [...slot.answerers, ...slot.before] : []
-    if (slot && members.some(({ route }) => route === own.route)) return slot
-    return { method, outline: own.template.outline, answerers: [own], before: [] }
+  private routesWith(own: TemplatedRoute, method: string): OperationRoutes {
+    const group = operationRoutesOf(this.routed.get(own.template.outline) ?? [], method)
+    const members = group ? [...group.members, ...group.before] : []
+    if (group && members.some(({ route }) => route === own.route)) return group
+    return { method, outline: own.template.outline, members: [own], before: [] }
   }
 }
 
@@ -171,7 +178,7 @@ export function unrouted(method: string, annotations: Annotation[]): Operation {
     key: '',
     isShared: false,
     entry: undefined,
-    slot: undefined,
+    group: undefined,
     template: undefined,
     base: undefined,
     handlers: [],

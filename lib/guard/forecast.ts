@@ -55,8 +55,8 @@ function forecast(targets: Targets, req: Request, params: Record<string, unknown
 }
 
 /** Tells an `all()` of a path of its own that either declares nothing, or does nothing but declare. */
-function mayOnlyPassOn({ operation: { entry, slot, base, method } }: Target): boolean {
-  if (entry?.method !== '*' || slot?.before.some(({ route }) => route === entry)) return false
+function mayOnlyPassOn({ operation: { entry, group, base, method } }: Target): boolean {
+  if (entry?.method !== '*' || group?.before.some(({ route }) => route === entry)) return false
   const declares = entry.leading.some(markOf) || !!base?.operations.has(method)
   return onlyAnnotates(entry) || !declares
 }

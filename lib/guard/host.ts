@@ -15,7 +15,7 @@ export interface Host {
   templateOptions: TemplateOptions
   types(): DeclaredTypes | undefined
   /** Gives the router whose routes the instance documents, once that is known. */
-  home(): Router | undefined
+  documentedRouter(): Router | undefined
   /** Brings the types up to date. Gives a promise, which never rejects, if that takes time. */
   load(req: Request): Promise<void> | undefined
 }

@@ -30,7 +30,7 @@ export interface Situation {
   stage: Stage
   /** The other guards of the operation that check their own part of it. */
   left: Annotation[]
-  scope: Router | undefined
+  appRouter: Router | undefined
 }
 
 export function makePlan(guard: Guard, operation: Operation, situation: Situation): Plan {
@@ -48,7 +48,7 @@ export function makePlan(guard: Guard, operation: Operation, situation: Situatio
   try {
     const plan = compile(guard, operation, situation)
     if (situation.stage !== 'route') return plan
-    assertNoStrays(guard, operation, situation.scope)
+    assertNoStrays(guard, operation, situation.appRouter)
     // Alone on an all(), it is there for the routes behind it.
     const isForOthers = entry?.method === '*' && onlyAnnotates(entry)
     const mayBeIdle = !isBare || isForOthers || (host.isCompat && !types)
@@ -59,8 +59,8 @@ export function makePlan(guard: Guard, operation: Operation, situation: Situatio
     return refuse('ROUTEBOOK_NOTHING_TO_ENFORCE', `has nothing to enforce. ${remedy}`)
   } catch (error) {
     if (error instanceof RoutebookError) return error
-    const place = error instanceof SchemaFault ? ` at ${error.pointer}` : ''
-    const cause = `cannot compile its operation${place}: ${messageOf(error)}`
+    const location = error instanceof SchemaFault ? ` at ${error.pointer}` : ''
+    const cause = `cannot compile its operation${location}: ${messageOf(error)}`
     return refuse(
       'ROUTEBOOK_BAD_SCHEMA',
       `${cause}. Its requests are refused until that is mended.`,
@@ -74,7 +74,7 @@ function compile(
   { stage, left }: Situation,
 ): [Checks, ...Checks[]] {
   const { host, annotation, isBare } = guard
-  const { slot, entry, base, template, annotations } = operation
+  const { group, entry, base, template, annotations } = operation
   const compiler = compilerOf(host)
   const { document } = compiler
   const types = isBare ? host.types() : undefined
@@ -91,14 +91,14 @@ function compile(
       return isLeft ? leaveOut(taken, document, options) : taken
     },
   }
-  const merged = slot
-    ? withInherited(mergeOperation(slot, merging), merging)
+  const merged = group
+    ? withInherited(mergeOperation(group, merging), merging)
     : mergeOperations(
         annotations.map((each) => merging.take(each)),
         document,
       )
   const published = withoutLeft(merged)
-  const typed = slot?.answerers.flatMap(({ route }) => types?.declared(route) ?? []) ?? []
+  const typed = group?.members.flatMap(({ route }) => types?.declared(route) ?? []) ?? []
   const checks = compiler.compile(published, { ...options, isTyped: typed.some(readsText) })
   if (stage !== 'route' || isBare) return [checks]
 
@@ -151,7 +151,7 @@ function hasWork({ request, security, response, operation }: Checks): boolean {
 function assertNoStrays(
   { host, annotation }: Guard,
   { entry }: Operation,
-  scope: Router | undefined,
+  appRouter: Router | undefined,
 ): void {
   const compiler = compilerOf(host)
   const declared = asArray(compiler.take(annotation).parameters).flatMap((parameter) => {
@@ -162,7 +162,7 @@ function assertNoStrays(
     step.known && !keysOf(step).some((key) => key.name === name)
   const doubtful = entry ? declared.filter((name) => lacks(entry, name)) : []
   if (!entry || doubtful.length === 0) return
-  const { routes } = routeTable(scope ?? entry.step.record.router)
+  const { routes } = routeTable(appRouter ?? entry.step.record.router)
   const sharing = routes.filter((each) => annotationsOn(each).includes(annotation))
   const stray = doubtful.find((name) => sharing.every((route) => lacks(route, name)))
   if (stray !== undefined)

@@ -1,7 +1,7 @@
 import type { Annotation } from '../document/marks'
 import { peek } from '../peek'
 import type { Request, Route } from '../routes/internals'
-import { journeyOf } from '../routes/label/dispatch'
+import { dispatchOf } from '../routes/label/dispatch'
 import type { Verdicts } from '../validation/security'
 import type { Guard } from './host'
 import type { Targets } from './targets'
@@ -22,15 +22,15 @@ const PROGRESS = Symbol.for('routebook.progress.v1')
 type Followed = Request & { [PROGRESS]?: Progress }
 
 export function progressIfAny(req: Followed): Progress | undefined {
-  return (journeyOf(req)?.checked as Progress | undefined) ?? peek(req, PROGRESS)
+  return (dispatchOf(req)?.checked as Progress | undefined) ?? peek(req, PROGRESS)
 }
 
 export function progressOf(req: Followed): Progress {
   const known = progressIfAny(req)
   if (known) return known
   const progress: Progress = { armed: [], ran: [], passed: [], verdicts: [] }
-  const journey = journeyOf(req)
-  if (journey) journey.checked = progress
+  const dispatch = dispatchOf(req)
+  if (dispatch) dispatch.checked = progress
   else req[PROGRESS] = progress
   return progress
 }

@@ -2,7 +2,7 @@ import { ALL } from '../document/operation-routes'
 import { annotationsOn } from '../document/sources'
 import { RoutebookError, warn } from '../errors'
 import type { Router } from '../routes/internals'
-import { scopeOf } from '../routes/list/app-router'
+import { appRouterOf } from '../routes/list/app-router'
 import { routeTable, type RouteEntry } from '../routes/list/walk'
 import { compilerOf } from './checks'
 import { unrouted } from './find-operation'
@@ -15,25 +15,28 @@ export function compileAll(host: Host, guards: Guard[]): void {
   const byAnnotation = new Map(guards.map((guard) => [guard.annotation, guard]))
   const unseen = new Set(guards)
   const plans: Plan[] = []
-  const home = host.home()
-  const scopes = new Set([home, ...guards.map(({ handler }) => scopeOf(handler))])
-  for (const scope of [...scopes].filter((each) => each !== undefined)) {
+  const documentedRouter = host.documentedRouter()
+  const appRouters = new Set([
+    documentedRouter,
+    ...guards.map(({ handler }) => appRouterOf(handler)),
+  ])
+  for (const appRouter of [...appRouters].filter((each) => each !== undefined)) {
     const wanted = new Set(unseen)
-    for (const route of wanted.size > 0 ? routeTable(scope).routes : []) {
+    for (const route of wanted.size > 0 ? routeTable(appRouter).routes : []) {
       for (const guard of annotationsOn(route).map((each) => byAnnotation.get(each))) {
         if (!guard || !wanted.has(guard)) continue
         unseen.delete(guard)
-        plans.push(...plansOf(guard, route, scope))
+        plans.push(...plansOf(guard, route, appRouter))
       }
     }
-    if (scope === (home ?? scope)) warnOfUnmatched(host, scope)
+    if (appRouter === (documentedRouter ?? appRouter)) warnOfUnmatched(host, appRouter)
   }
   for (const guard of guards) {
     const isOnRoute = !unseen.has(guard) && !isInUse(guard)
     if (!isOnRoute)
       plans.push(new Target(guard, unrouted('GET', [guard.annotation]), undefined).plan('use'))
   }
-  if ([...unseen].some(({ handler }) => !scopeOf(handler))) warnOfUnseen()
+  if ([...unseen].some(({ handler }) => !appRouterOf(handler))) warnOfUnseen()
 
   const errors = plans.filter((plan) => plan instanceof RoutebookError)
   const messages = new Set(errors.map(({ message }) => message))
@@ -41,30 +44,30 @@ export function compileAll(host: Host, guards: Guard[]): void {
 }
 
 function isInUse({ handler }: Guard): boolean {
-  const scope = scopeOf(handler)
-  return !!scope && middlewareOf(scope).has(handler)
+  const appRouter = appRouterOf(handler)
+  return !!appRouter && middlewareOf(appRouter).has(handler)
 }
 
 const mounted = new WeakMap<object, Set<unknown>>()
 
-function middlewareOf(scope: Router): Set<unknown> {
-  const table = routeTable(scope)
+function middlewareOf(appRouter: Router): Set<unknown> {
+  const table = routeTable(appRouter)
   const handlers =
     mounted.get(table) ?? new Set(table.middleware.map(({ record }) => record.handler))
   mounted.set(table, handlers)
   return handlers
 }
 
-function plansOf(guard: Guard, route: RouteEntry, scope: Router): Plan[] {
-  const operations = compilerOf(guard.host).operationsIn(scope)
+function plansOf(guard: Guard, route: RouteEntry, appRouter: Router): Plan[] {
+  const operations = compilerOf(guard.host).operationsIn(appRouter)
   const stage = route.handlers.includes(guard.handler) ? 'route' : 'entry'
   return (route.method === '*' ? ALL : [route.method])
     .flatMap((method) => operations.ofEntry(route, method))
-    .map((operation) => new Target(guard, operation, scope).plan(stage))
+    .map((operation) => new Target(guard, operation, appRouter).plan(stage))
 }
 
-function warnOfUnmatched(host: Host, scope: Router): void {
-  const operations = compilerOf(host).operationsIn(scope)
+function warnOfUnmatched(host: Host, appRouter: Router): void {
+  const operations = compilerOf(host).operationsIn(appRouter)
   for (const method of operations.declaredMethods) {
     for (const { path } of operations.unmatched(method)) {
       warn(

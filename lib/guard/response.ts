@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import createError from 'http-errors'
 import type { MismatchListener, ValidationFailure } from '../../types/validation'
 import { messageOf, warn } from '../errors'
-import { journeyOf } from '../routes/label/dispatch'
+import { dispatchOf } from '../routes/label/dispatch'
 import { runningRoute } from '../routes/label/current-route'
 import { inWords } from '../validation/mismatch'
 import { interceptResponse } from './intercept-response'
@@ -20,9 +20,9 @@ export function guardResponse(
 
   const judge = (body: Buffer | undefined): Error | undefined => {
     // What an error handler, a later route or the 404 says is not this operation's answer.
-    const journey = journeyOf(req)
+    const dispatch = dispatchOf(req)
     const isOthers =
-      journey && (journey.failed || !journey.at || (own && runningRoute(req) !== own))
+      dispatch && (dispatch.failed || !dispatch.at || (own && runningRoute(req) !== own))
     const status = res.statusCode
     if (!check || isOthers || status === 304) return undefined
     const errors = check.run({

@@ -2,10 +2,10 @@ import { markOf, type Annotation } from '../document/marks'
 import { RoutebookError } from '../errors'
 import { peek } from '../peek'
 import type { Request, Route, Router } from '../routes/internals'
-import { pathnameOf } from '../routes/label/dispatch'
+import { pathnameOf } from '../pathname'
 import { paramsAlong, paramsSoFar } from '../routes/label/current-route'
 import { registry } from '../routes/registry'
-import { scopeOfRequest } from '../routes/list/app-router'
+import { appRouterOfRequest } from '../routes/list/app-router'
 import type { Step } from '../routes/steps'
 import { compilerOf, type Checks } from './checks'
 import { unrouted, type Operation } from './find-operation'
@@ -21,7 +21,7 @@ export class Target {
   constructor(
     readonly guard: Guard,
     readonly operation: Operation,
-    readonly scope: Router | undefined,
+    readonly appRouter: Router | undefined,
   ) {
     const marks = operation.handlers.map(markOf)
     this.beside = operation.guards.filter((each) => marks.includes(each))
@@ -29,7 +29,7 @@ export class Target {
 
   /** `ran` has the guards that the request has passed. */
   plan(stage: Stage, ran: Annotation[] = []): Plan {
-    const { guard, operation, scope } = this
+    const { guard, operation, appRouter } = this
     const isOwn = (each: Annotation): boolean => stage !== 'entry' && each === guard.annotation
     const isLeft = (each: Annotation): boolean =>
       !isOwn(each) && (ran.includes(each) || (stage === 'route' && this.beside.includes(each)))
@@ -37,7 +37,7 @@ export class Target {
     for (const each of operation.guards) key += isLeft(each) ? '1' : '0'
     let plan = this.plans.get(key)
     if (!plan) {
-      plan = makePlan(guard, operation, { stage, left: operation.guards.filter(isLeft), scope })
+      plan = makePlan(guard, operation, { stage, left: operation.guards.filter(isLeft), appRouter })
       this.plans.set(key, plan)
     }
     return plan
@@ -109,9 +109,9 @@ export class Targets {
     let targets = byMethod.get(method)
     if (!targets) {
       const { guard } = this
-      const scope = guard.host.home() ?? scopeOfRequest(req)
-      const operations = compilerOf(guard.host).operationsIn(scope).of(route, step, method)
-      targets = operations.map((operation) => new Target(guard, operation, scope))
+      const appRouter = guard.host.documentedRouter() ?? appRouterOfRequest(req)
+      const operations = compilerOf(guard.host).operationsIn(appRouter).of(route, step, method)
+      targets = operations.map((operation) => new Target(guard, operation, appRouter))
       byMethod.set(method, targets)
     }
     return targets.length > 1 ? narrow(targets, req, params ?? paramsSoFar(req)) : targets

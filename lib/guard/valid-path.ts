@@ -1,7 +1,7 @@
 import type { ServerResponse } from 'node:http'
 import { peek } from '../peek'
 import type { Request, Route } from '../routes/internals'
-import { journeyOf } from '../routes/label/dispatch'
+import { dispatchOf } from '../routes/label/dispatch'
 import { paramsSoFar, runningRoute } from '../routes/label/current-route'
 import { handlerOf } from '../routes/record/recover'
 import type { Step } from '../routes/steps'
@@ -75,7 +75,7 @@ export class ValidPath {
   /** Finds the route that this guard stands on, for a request that routebook has not followed there. */
   private unseenRouteOf(req: Request & { route?: Route }): Route | undefined {
     const { handler } = this.guard
-    if (journeyOf(req)?.at?.step?.record.handler === handler) return undefined
+    if (dispatchOf(req)?.at?.step?.record.handler === handler) return undefined
     const route = peek(req, 'route')
     return route?.stack.some((layer) => handlerOf(layer) === handler) ? route : undefined
   }

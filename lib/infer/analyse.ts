@@ -3,6 +3,7 @@ import { messageOf } from '../errors'
 import type { LiveFunction } from '../routes/source/function-location'
 import { isBuildOutput } from '../typescript/config'
 import { Converter } from '../typescript/convert/converter'
+import { missingExpressTypes } from './express-types'
 import { shareExport } from './exported'
 import { Evaluator } from './handlers/evaluator'
 import { sourceFileOf } from './handlers/positions'
@@ -28,14 +29,19 @@ export function sourcesFor(tsconfig: string | undefined, files: string[]): Sourc
     .sort()
   const kept = opened && opened.tsconfig === tsconfig ? opened.sources : undefined
   if (kept && wanted.every((file) => sourceFileOf(file, kept))) return kept
-  opened = { tsconfig, sources: openSources(tsconfig, wanted) }
+  opened = {
+    tsconfig,
+    sources: openSources(tsconfig, wanted, true, (options) =>
+      missingExpressTypes(wanted[0], options),
+    ),
+  }
   return opened.sources
 }
 
-export function analyse({ tsconfig, sites, exports: names }: Question): Answer {
-  const calls = sites.flatMap((site) => site.calls)
+export function analyse({ tsconfig, routeFacts, exports: names }: Question): Answer {
+  const calls = routeFacts.flatMap((facts) => facts.calls)
   const filesOf = (live: LiveFunction | undefined): string[] =>
-    live ? [live.place?.file ?? '', ...Object.values(live.closure).flatMap(filesOf)] : []
+    live ? [live.location?.file ?? '', ...Object.values(live.closure).flatMap(filesOf)] : []
   const files = calls.flatMap(({ frames, live = [] }) => [
     ...frames.map(({ file }) => file),
     ...live.flatMap(filesOf),
@@ -46,13 +52,13 @@ export function analyse({ tsconfig, sites, exports: names }: Question): Answer {
 
   const routes: Manifest['routes'] = {}
   const wantLive: string[] = []
-  for (const site of sites) {
+  for (const facts of routeFacts) {
     try {
-      const { types, wantsLive } = readRoute(site, tools)
-      routes[site.key] = types
-      if (wantsLive) wantLive.push(site.key)
+      const { types, wantsLive } = readRoute(facts, tools)
+      routes[facts.key] = types
+      if (wantsLive) wantLive.push(facts.key)
     } catch (error) {
-      routes[site.key] = { problem: `the compiler failed on it (${messageOf(error)})` }
+      routes[facts.key] = { problem: `the compiler failed on it (${messageOf(error)})` }
     }
   }
   const refs: unknown[] = []

@@ -23,13 +23,13 @@ export function shareExport(exported: string, converter: Converter): JsonObject 
     .filter((each) => each !== undefined)
     .filter(({ flags }) => flags & ts.SymbolFlags.Type)
   const [symbol] = found
-  const places = found
+  const locations = found
     .flatMap(({ declarations }) => (declarations?.[0] ? fileOf(declarations[0], sources) : []))
     .sort()
   if (!symbol) throw new Error(`no file of the project exports a type named ${name}`)
   if (found.length > 1)
     throw new Error(
-      `${places.join(' and ')} each export one; write schemaOf('${places[0] ?? ''}#${name}')`,
+      `${locations.join(' and ')} each export one; write schemaOf('${locations[0] ?? ''}#${name}')`,
     )
 
   const wanted = componentNameOf(exported)
@@ -43,5 +43,5 @@ export function shareExport(exported: string, converter: Converter): JsonObject 
   const described = withDoc(schema, doc, (problem) =>
     converter.warnings.add(`${name}: ${problem}.`),
   )
-  return components.add({ wanted, file: places[0] ?? '', schema: described, isPinned: true })
+  return components.add({ wanted, file: locations[0] ?? '', schema: described, isPinned: true })
 }

@@ -1,8 +1,11 @@
+import { ts } from 'ts-morph'
+import { configHost } from '../typescript/plug-and-play'
+
 /** Under node_modules, so that it counts as a package's. */
-export const EXPRESS_TYPES_FILE = '/node_modules/routebook/express-types.d.ts'
+const EXPRESS_TYPES_FILE = '/node_modules/routebook/express-types.d.ts'
 
 /** As much of Express's types as reading needs, for a project that has no `@types/express`. */
-export const EXPRESS_TYPES = `
+const EXPRESS_TYPES = `
 declare namespace Express {
   interface Request {}
   interface Response {}
@@ -69,3 +72,13 @@ declare module 'express' {
   export = e
 }
 `
+
+/** Gives that file, unless Express has types where `from` would look for them. */
+export function missingExpressTypes(
+  from: string | undefined,
+  options: ts.CompilerOptions,
+): [string, string][] {
+  if (!from) return []
+  const found = ts.resolveModuleName('express', from, options, configHost()).resolvedModule
+  return found?.extension.startsWith('.d.') ? [] : [[EXPRESS_TYPES_FILE, EXPRESS_TYPES]]
+}

@@ -12,7 +12,7 @@ import { statusesOf } from './handlers/statuses'
 import { bare, EMPTY_SCOPE, isFunction, type Value } from './handlers/value'
 import { isOwn, markerOf, targetOf } from '../typescript/program'
 
-const PLACES: Partial<Record<string, string>> = {
+const LOCATIONS: Partial<Record<string, string>> = {
   LilHeader: 'header',
   LilQueryParam: 'query',
   LilRouteParam: 'path',
@@ -109,9 +109,9 @@ function noteInput(node: ts.TypeReferenceNode, marker: string, marked: Marked, t
   const { converter } = tools
   const { checker } = converter.sources
   const [inner, needed, format] = node.typeArguments ?? []
-  const place = PLACES[marker]
+  const location = LOCATIONS[marker]
   const plain =
-    inner && (place ?? marker === 'LilBodyParam')
+    inner && (location ?? marker === 'LilBodyParam')
       ? converter.schemaOf({ type: checker.getTypeFromTypeNode(inner) })
       : undefined
   if (!plain) return
@@ -131,9 +131,9 @@ function noteInput(node: ts.TypeReferenceNode, marker: string, marked: Marked, t
     ),
   )
   const name = nameAt(holder, tools)
-  if (!place) marked.requestBody = { required, content: { 'application/json': { schema } } }
-  else if (name && !marked.parameters.some((each) => each.name === name && each.in === place)) {
-    marked.parameters.push(toParameter({ name, schema, required }, place, tools))
+  if (!location) marked.requestBody = { required, content: { 'application/json': { schema } } }
+  else if (name && !marked.parameters.some((each) => each.name === name && each.in === location)) {
+    marked.parameters.push(toParameter({ name, schema, required }, location, tools))
   }
 }
 
@@ -165,8 +165,8 @@ export function withMarkers(
   operation: JsonObject,
   { parameters, requestBody, responses }: Marked,
 ): JsonObject {
-  const idOf = ({ in: place, name }: JsonObject): string =>
-    `${String(place)} ${String(name).toLowerCase()}`
+  const idOf = ({ in: location, name }: JsonObject): string =>
+    `${String(location)} ${String(name).toLowerCase()}`
   const all = new Map(
     [...((operation.parameters ?? []) as JsonObject[]), ...parameters].map((each) => [
       idOf(each),

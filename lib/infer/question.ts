@@ -2,7 +2,7 @@ import type { SourceLocation } from '../../types/routes'
 import type { LiveFunction } from '../routes/source/function-location'
 
 /** One registering call, as the running app saw it. */
-export interface SiteCall {
+export interface RegisteringCall {
   /** The stack, innermost first, less the frames of packages. */
   frames: SourceLocation[]
   /** In lower case, or `all`. */
@@ -14,7 +14,7 @@ export interface SiteCall {
 }
 
 /** What the analysis is told of one route. */
-export interface Site {
+export interface RouteFacts {
   key: string
   method: string
   /** The route's own paths, where they are strings. */
@@ -22,12 +22,12 @@ export interface Site {
   pathNames: string[]
   /** The names of the middleware and handlers on its way, which tell what bodies it can get. */
   middleware: string[]
-  calls: SiteCall[]
+  calls: RegisteringCall[]
 }
 
 export interface Question {
   tsconfig: string | undefined
-  sites: Site[]
+  routeFacts: RouteFacts[]
   /** The names given to `schemaOf()`. */
   exports: string[]
 }

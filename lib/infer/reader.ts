@@ -12,7 +12,7 @@ import { callsOf, type RouteEntry, type RouteTable } from '../routes/list/walk'
 import type { Answer } from './analyse'
 import type { Manifest } from './manifest'
 import { routeKeys } from './route-keys'
-import type { Question, Site } from './question'
+import type { Question, RouteFacts } from './question'
 import type { HeadStart, Reply } from './worker'
 
 /** One use of the compiler, in a thread of its own. It keeps the process alive only if told to. */
@@ -49,8 +49,8 @@ export class TypeReader {
   ): Promise<Manifest> {
     try {
       const keyed = table ? [...routeKeys(table)] : []
-      const sites = keyed.map(([route, key]) => toSite(route, key))
-      const files = sites.flatMap(({ calls }) =>
+      const routeFacts = keyed.map(([route, key]) => factsOf(route, key))
+      const files = routeFacts.flatMap(({ calls }) =>
         calls.flatMap(({ frames }) => frames[0]?.file ?? []),
       )
       const near =
@@ -59,7 +59,7 @@ export class TypeReader {
         resolve(process.argv[1] ?? 'index.js')
       const question = {
         tsconfig: tsconfig ? resolve(tsconfig) : findConfig(near),
-        sites,
+        routeFacts,
         exports: names,
       }
       let answer = await this.ask(question)
@@ -67,13 +67,13 @@ export class TypeReader {
       const wanted = new Set(answer.wantLive)
       const unclear = keyed.filter(([route, key]) => wanted.has(key) && route.call)
       if (unclear.length > 0 && process.features.inspector) {
-        const { placeFunctions } =
+        const { locateFunctions } =
           require('../routes/source/function-location') as typeof import('../routes/source/function-location')
-        const live = placeFunctions([...new Set(unclear.flatMap(([route]) => route.handlers))])
+        const live = locateFunctions([...new Set(unclear.flatMap(([route]) => route.handlers))])
         answer = await this.ask({
           ...question,
-          sites: keyed.map(([route, key]) =>
-            toSite(route, key, wanted.has(key) ? live : undefined),
+          routeFacts: keyed.map(([route, key]) =>
+            factsOf(route, key, wanted.has(key) ? live : undefined),
           ),
         })
       }
@@ -101,11 +101,11 @@ export function plugAndPlayFlags(): string[] {
   return process.versions.pnp ? ['--require', createRequire(__filename).resolve('pnpapi')] : []
 }
 
-function toSite(
+function factsOf(
   route: RouteEntry,
   key: string,
   live?: Map<Handler, LiveFunction | undefined>,
-): Site {
+): RouteFacts {
   const { method, step, middleware, handlers } = route
   return {
     key,

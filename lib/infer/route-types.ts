@@ -13,11 +13,14 @@ import type { RouteTypes } from './manifest'
 import { optionOf, readMarkers, textsOf, withMarkers } from './markers'
 import { whyMissing } from '../typescript/missing'
 import { isOwn, markerOf } from '../typescript/program'
-import type { Site, SiteCall } from './question'
+import type { RouteFacts, RegisteringCall } from './question'
 
 /** Reads one route. `wantsLive` says that knowing where its handlers are would tell more. */
-export function readRoute(site: Site, tools: Tools): { types: RouteTypes; wantsLive: boolean } {
-  const registrations = site.calls.map((call) => registrationOf(call, site, tools))
+export function readRoute(
+  facts: RouteFacts,
+  tools: Tools,
+): { types: RouteTypes; wantsLive: boolean } {
+  const registrations = facts.calls.map((call) => registrationOf(call, facts, tools))
   const found = registrations.filter((each) => each !== undefined)
   const findings = walkHandlers(
     found.flatMap(({ handlers }) => handlers),
@@ -26,7 +29,7 @@ export function readRoute(site: Site, tools: Tools): { types: RouteTypes; wantsL
   const isWhole = registrations.length > 0 && registrations.every((each) => each?.isWhole)
   if (!isWhole)
     return {
-      types: { problem: problemOf(site, found.length === site.calls.length, tools) },
+      types: { problem: problemOf(facts, found.length === facts.calls.length, tools) },
       wantsLive: true,
     }
 
@@ -38,12 +41,12 @@ export function readRoute(site: Site, tools: Tools): { types: RouteTypes; wantsL
   const operation = {
     ...(tags.length > 0 && { tags }),
     ...(doc && describeOperation(doc)),
-    ...toRequest(findings, site, packaged, tools, false),
+    ...toRequest(findings, facts, packaged, tools, false),
     ...(Object.keys(responses).length > 0 && { responses }),
   }
   const before = tools.converter.unresolved
   const [request, holdsMissing] = tools.converter.graph.watch(() =>
-    toRequest(findings, site, packaged, tools, true),
+    toRequest(findings, facts, packaged, tools, true),
   )
   const hasMissing = holdsMissing || Object.values(findings.inputs).some((input) => input.isMissing)
   const isOpen =
@@ -84,15 +87,15 @@ function tagsIn(value: Value, tools: Tools): string[] {
 }
 
 function registrationOf(
-  call: SiteCall,
-  { patterns }: Site,
+  call: RegisteringCall,
+  { patterns }: RouteFacts,
   { evaluator }: Tools,
 ): Registration | undefined {
   const written = readRegistration(call, patterns, evaluator)
   if (!call.live) return written
   const handlers = call.live.flatMap((each) => evaluator.fromLive(each) ?? [])
   const last = handlers.at(-1)
-  const isLost = call.live.some((each) => !each || (each.place && !evaluator.fromLive(each)))
+  const isLost = call.live.some((each) => !each || (each.location && !evaluator.fromLive(each)))
   // Where the call is not where the build says, the sources have changed, and no place can be trusted.
   const isStale = !written && call.isDirect
   if (!last || isLost || isStale) return written
@@ -108,7 +111,7 @@ function registrationOf(
   }
 }
 
-function problemOf({ calls }: Site, isPlaced: boolean, { evaluator }: Tools): string {
+function problemOf({ calls }: RouteFacts, isPlaced: boolean, { evaluator }: Tools): string {
   const file = calls.at(-1)?.frames[0]?.file
   if (calls.length === 0)
     return 'it was registered before routebook was loaded; load routebook/register first'

@@ -24,10 +24,10 @@ const indexes = new WeakMap<Instance, { table: RouteTable; byOutline: Map<string
 /** Gives the routes that make up an operation. */
 export function routesOf(
   instance: Instance,
-  home: Router,
+  documentedRouter: Router,
   { method, template }: Pick<AgentCall, 'method' | 'template'>,
 ): RouteEntry[] {
-  const table = routeTable(home)
+  const table = routeTable(documentedRouter)
   let index = indexes.get(instance)
   if (index?.table !== table) {
     indexes.set(instance, (index = { table, byOutline: new Map<string, RouteEntry[]>() }))
@@ -53,16 +53,20 @@ export class AgentGate {
 
   constructor(
     private readonly instance: Instance,
-    private readonly home: Router,
+    private readonly documentedRouter: Router,
     private readonly call: AgentCall,
   ) {
-    const records = new Set(routesOf(instance, home, call).map(({ step }) => step.record))
-    this.own = routeTable(rootOf(home)).routes.filter(({ step }) => records.has(step.record))
+    const records = new Set(
+      routesOf(instance, documentedRouter, call).map(({ step }) => step.record),
+    )
+    this.own = routeTable(rootOf(documentedRouter)).routes.filter(({ step }) =>
+      records.has(step.record),
+    )
   }
 
   /** `method` is the request's now, which middleware may have overridden. */
   allows(step: Step, method: string | undefined): boolean {
-    const { instance, home, call } = this
+    const { instance, documentedRouter, call } = this
     const { record } = step
     if (!record.layer.route) {
       if (markOf(record.handler)?.type === 'hidden') return !this.isReached && this.covers(step)
@@ -71,7 +75,7 @@ export class AgentGate {
         !childOf(record) && (record.handler.length === 2 || record.handler.name === 'serveStatic')
       return !answers || this.own.length === 0 || this.covers(step)
     }
-    const route = method === call.method ? entryFor(home, step, method) : undefined
+    const route = method === call.method ? entryFor(documentedRouter, step, method) : undefined
     if (!route) return false
     const isOnTheWay = (): boolean => !this.isReached && takesNext(route) && this.covers(step)
     if (isHidden(route)) return isOnTheWay()
@@ -80,9 +84,9 @@ export class AgentGate {
       return true
     }
     if (onlyAnnotates(route) || isOnTheWay()) return true
-    const isHome = chainOf(step).some((each) => each.record.router === home)
+    const isDocumented = chainOf(step).some((each) => each.record.router === documentedRouter)
     return (
-      isHome &&
+      isDocumented &&
       templatesOf(route.step, templateOptions(instance), true).some(({ path }) =>
         call.mayReach(path),
       )

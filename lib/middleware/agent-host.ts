@@ -5,9 +5,9 @@ import { annotationsOn } from '../document/sources'
 import { templatesOf } from '../document/templates'
 import { warn } from '../errors'
 import type { Router } from '../routes/internals'
-import { journeyOf, type Visit } from '../routes/label/dispatch'
+import { dispatchOf, type Visit } from '../routes/label/dispatch'
 import { registry } from '../routes/registry'
-import { mountPathOf, rootOf, scopeOfRequest } from '../routes/list/app-router'
+import { mountPathOf, rootOf, appRouterOfRequest } from '../routes/list/app-router'
 import { keysOf } from '../routes/patterns/variants'
 import { pathOf } from '../routes/steps'
 import { gateRequest } from '../routes/label/track'
@@ -15,8 +15,8 @@ import type { RouteEntry } from '../routes/list/walk'
 import { asObject, mapValues, type JsonObject } from '../schema/json'
 import { operationsIn } from '../schema/path-item'
 import { AgentGate, routesOf, type AgentCall } from './agent-gate'
-import { homeOf, loadSources, type Instance } from './instance'
-import { declaredDocument, editionOf } from './live-document'
+import { documentedRouterOf, loadSources, type Instance } from './instance'
+import { declaredDocument, currentDocumentOf } from './live-document'
 
 /** An instance as the MCP server sees it: its documents, and the way into its app. */
 export class AgentHost {
@@ -30,18 +30,18 @@ export class AgentHost {
 
   async documents(caller: IncomingMessage): Promise<{ shown: JsonObject; declared: JsonObject }> {
     const { instance } = this
-    if (!homeOf(instance)) instance.seenScope = scopeOfRequest(caller)
+    if (!documentedRouterOf(instance)) instance.seenScope = appRouterOfRequest(caller)
     await loadSources(instance)
-    const shown = editionOf(instance, homeOf(instance)).document
+    const shown = currentDocumentOf(instance, documentedRouterOf(instance)).document
     return { shown: this.forAgents(shown), declared: this.forAgents(declaredDocument(instance)) }
   }
 
   /** A bare `all()` on a wildcard is a guard or a 404, and would make every mistyped path an operation. */
   private forAgents(document: JsonObject): JsonObject {
-    const home = homeOf(this.instance)
+    const documentedRouter = documentedRouterOf(this.instance)
     const isCatchAll = (template: string, item: unknown): boolean => {
       const routes = operationsIn(item).flatMap(([method]) =>
-        home ? routesOf(this.instance, home, { method, template }) : [],
+        documentedRouter ? routesOf(this.instance, documentedRouter, { method, template }) : [],
       )
       const isBare = (route: RouteEntry): boolean =>
         route.method === '*' &&
@@ -64,14 +64,14 @@ export class AgentHost {
     call: AgentCall,
   ): { listener: RequestListener; prefix: string; wasStopped(): boolean } | undefined {
     const { instance } = this
-    const home = homeOf(instance)
+    const documentedRouter = documentedRouterOf(instance)
     const visits: Visit[] = []
-    for (let visit = journeyOf(caller)?.caller; visit; visit = visit.parent) visits.push(visit)
+    for (let visit = dispatchOf(caller)?.caller; visit; visit = visit.parent) visits.push(visit)
     const outermost = visits.at(-1)?.router
-    const mount = home && mountOf(home, visits)
-    if (!home || !outermost || mount === undefined) return undefined
+    const mount = documentedRouter && mountOf(documentedRouter, visits)
+    if (!documentedRouter || !outermost || mount === undefined) return undefined
 
-    const gate = new AgentGate(instance, home, call)
+    const gate = new AgentGate(instance, documentedRouter, call)
     const enter = listenerOf(caller, outermost)
     let isStopped = false
     const listener: RequestListener = (req, res) => {
@@ -90,13 +90,17 @@ export class AgentHost {
       })
       enter(req, res)
     }
-    return { listener, prefix: mount + this.strippedFrom(home, call), wasStopped: () => isStopped }
+    return {
+      listener,
+      prefix: mount + this.strippedFrom(documentedRouter, call),
+      wasStopped: () => isStopped,
+    }
   }
 
   /** Gives what the option `basePath` has taken off an operation's path. */
-  private strippedFrom(home: Router, call: AgentCall): string {
+  private strippedFrom(documentedRouter: Router, call: AgentCall): string {
     const base = this.instance.options.basePath?.replace(/\/+$/, '') ?? ''
-    const [route] = routesOf(this.instance, home, call)
+    const [route] = routesOf(this.instance, documentedRouter, call)
     return !route ||
       templatesOf(route.step, {}, true).some(({ path }) => `${path}/`.startsWith(`${base}/`))
       ? base
@@ -105,11 +109,11 @@ export class AgentHost {
 }
 
 /** Gives the path at which the caller finds a router. */
-function mountOf(home: Router, visits: Visit[]): string | undefined {
-  const own = visits.find(({ router }) => router === home)
+function mountOf(documentedRouter: Router, visits: Visit[]): string | undefined {
+  const own = visits.find(({ router }) => router === documentedRouter)
   if (own) return own.baseUrl
-  const top = visits.find(({ router }) => router === rootOf(home))
-  const path = mountPathOf(home)
+  const top = visits.find(({ router }) => router === rootOf(documentedRouter))
+  const path = mountPathOf(documentedRouter)
   return top && path !== undefined ? top.baseUrl + path : undefined
 }
 

@@ -7,25 +7,28 @@ import type { Guard } from '../guard/host'
 import { lazy } from '../lazy'
 import { isSandboxed } from '../routes/source/main-realm'
 import { registry } from '../routes/registry'
-import { scopeOf } from '../routes/list/app-router'
+import { appRouterOf } from '../routes/list/app-router'
 import { isObject, type JsonObject } from '../schema/json'
 import { peek } from '../peek'
 import { asOperation, refuseRequest, refuseStrayFields } from './check-operation'
 import { componentMethods } from './components'
-import { hostOf } from './guard-host'
+import { guardHostOf } from './guard-host'
 import {
-  homeOf,
+  documentedRouterOf,
   INSTANCE,
   loadSources,
   minimumDocument,
-  type Flavour,
+  type EntryDefaults,
   type Instance,
 } from './instance'
 import { checkOptions, checkRouteOptions, misplacedOption } from './options'
 
 export const DEFAULT_PREFIX = '/openapi'
 
-const serving = lazy(() => require('../serve/document-routes') as typeof import('../serve/document-routes'))
+const serving = lazy(
+  () => require('../serve/document-routes') as typeof import('../serve/document-routes'),
+)
+const hosting = lazy(() => require('./serve-host') as typeof import('./serve-host'))
 const documents = lazy(() => require('./live-document') as typeof import('./live-document'))
 const guarding = lazy(() => require('../guard/valid-path') as typeof import('../guard/valid-path'))
 const compiling = lazy(() => require('../guard/ready') as typeof import('../guard/ready'))
@@ -34,10 +37,10 @@ const learning = lazy(() => require('./traffic-source') as typeof import('./traf
 const watching = lazy(() => require('./watch-traffic') as typeof import('./watch-traffic'))
 const ui = lazy(() => require('../serve/swagger-ui') as typeof import('../serve/swagger-ui'))
 
-export function createOpenApi(flavour: Flavour, args: unknown[]): object {
+export function createOpenApi(defaults: EntryDefaults, args: unknown[]): object {
   const [prefix, base, given] = readArguments(args)
-  const options = checkOptions(given, flavour)
-  const catalog = new Catalog(base, minimumDocument(flavour))
+  const options = checkOptions(given, defaults)
+  const catalog = new Catalog(base, minimumDocument(defaults))
   const start = new RegExp(
     `^(?:\\w+://[^/]*)?${prefix.replace(/\/$/, '').replace(/[^\w/]/g, '\\$&')}`,
     'i',
@@ -48,11 +51,11 @@ export function createOpenApi(flavour: Flavour, args: unknown[]): object {
     const isOurs =
       (peek(req, 'method') === 'GET' || peek(req, 'method') === 'HEAD') &&
       start.test(peek(req, 'url') ?? '')
-    if (isOurs) serving().serve(instance, req, res, next)
+    if (isOurs) serving().serve(serveHost(), req, res, next)
     else next()
   }
   const instance: Instance = {
-    flavour,
+    flavour: defaults,
     prefix,
     options,
     catalog,
@@ -64,7 +67,8 @@ export function createOpenApi(flavour: Flavour, args: unknown[]): object {
     seenScope: undefined,
   }
   const watch = instance.traffic && watching().watchTraffic(instance, instance.traffic)
-  const host = hostOf(instance)
+  const serveHost = lazy(() => hosting().serveHostOf(instance))
+  const host = guardHostOf(instance)
   const guards: Guard[] = []
 
   Object.assign(openapi, componentMethods(catalog, openapi), {
@@ -86,8 +90,8 @@ export function createOpenApi(flavour: Flavour, args: unknown[]): object {
 
     validPath(operation?: unknown, routeOptions: unknown = {}): Middleware {
       const checked = asOperation(operation, 'validPath()')
-      if (!flavour.isCompat) refuseStrayFields(checked)
-      const own = checkRouteOptions(routeOptions, flavour)
+      if (!defaults.isCompat) refuseStrayFields(checked)
+      const own = checkRouteOptions(routeOptions, defaults)
       const keywords = [options.keywords ?? [], own.keywords ?? []].flat()
       const merged = {
         ...options,
@@ -120,13 +124,13 @@ export function createOpenApi(flavour: Flavour, args: unknown[]): object {
       return mark(hide, { type: 'hidden' })
     },
 
-    swaggerui: (settings?: unknown): Middleware => ui().swaggerUi(instance, settings),
+    swaggerui: (settings?: unknown): Middleware => ui().swaggerUi(serveHost(), settings),
 
     async ready(): Promise<void> {
       // Routes that are added later in the same tick count too.
       await Promise.resolve()
       if (instance.types)
-        instance.seenScope ??= guards.map(({ handler }) => scopeOf(handler)).find(Boolean)
+        instance.seenScope ??= guards.map(({ handler }) => appRouterOf(handler)).find(Boolean)
       await loadSources(instance)
       instance.types?.assertLoaded()
       if (guards.length > 0) compiling().compileAll(host, guards)
@@ -163,7 +167,7 @@ export function createOpenApi(flavour: Flavour, args: unknown[]): object {
 
   Object.defineProperty(openapi, 'document', {
     enumerable: true,
-    get: () => documents().editionOf(instance, homeOf(instance)).copy(),
+    get: () => documents().currentDocumentOf(instance, documentedRouterOf(instance)).copy(),
     set: (document: unknown) => {
       catalog.replace(document)
     },
@@ -173,7 +177,10 @@ export function createOpenApi(flavour: Flavour, args: unknown[]): object {
   // Jest may have torn its sandbox down by then, and fails a run that loads a module afterwards.
   if (instance.types?.usesCompiler && !registry.command && !isSandboxed()) {
     setImmediate(
-      () => void (homeOf(instance) && instance.types?.load(homeOf(instance), false)),
+      () =>
+        void (
+          documentedRouterOf(instance) && instance.types?.load(documentedRouterOf(instance), false)
+        ),
     ).unref()
   }
   registry.observer?.(openapi)

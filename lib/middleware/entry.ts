@@ -2,7 +2,7 @@ import type { Document, ErrorMiddleware, OpenApiFactory } from '../../types/open
 import { instrument, listEndpoints } from '../routes'
 import { refuseRequest } from './check-operation'
 import { createOpenApi, DEFAULT_PREFIX } from './create'
-import { minimumDocument, type Flavour } from './instance'
+import { minimumDocument, type EntryDefaults } from './instance'
 
 /** The `openapi()` function, which also carries the package's other exports. */
 export interface Entry extends OpenApiFactory {
@@ -16,9 +16,9 @@ export interface Entry extends OpenApiFactory {
   readonly problemDetails: () => ErrorMiddleware
 }
 
-export function makeEntry(flavour: Flavour): Entry {
+export function makeEntry(defaults: EntryDefaults): Entry {
   function openapi(...args: unknown[]): unknown {
-    return createOpenApi(flavour, args)
+    return createOpenApi(defaults, args)
   }
   return Object.assign(openapi, {
     openapi,
@@ -29,7 +29,7 @@ export function makeEntry(flavour: Flavour): Entry {
       refuseRequest(given, 'problemDetails()')
       return (require('./problem-details') as typeof import('./problem-details')).problemDetails
     },
-    minimumViableDocument: minimumDocument(flavour) as Document,
+    minimumViableDocument: minimumDocument(defaults) as Document,
     defaultRoutePrefix: DEFAULT_PREFIX,
   }) as Entry
 }

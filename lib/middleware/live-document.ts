@@ -9,21 +9,18 @@ import { knownRoutes, routeTable, type RouteTable } from '../routes/list/walk'
 import { checkDocument } from '../schema/check-document'
 import type { JsonObject } from '../schema/json'
 import { toYaml } from '../schema/serialise'
-import { homeOf, minimumDocument, sourcesOf, templateOptions, type Instance } from './instance'
-import { JSON_TYPE, toResource, type Resource } from '../serve/resource'
-
-/** The document as it stands between two changes, and each form that it is served in. */
-export interface Edition {
-  document: JsonObject
-  /** For the app, which may do to it what it likes. */
-  copy(): JsonObject
-  json(): Resource
-  yaml(): Resource
-  report(): Promise<Resource>
-}
+import {
+  documentedRouterOf,
+  minimumDocument,
+  sourcesOf,
+  templateOptions,
+  type Instance,
+} from './instance'
+import type { BuiltDocument } from '../serve/host'
+import { JSON_TYPE, toResource } from '../serve/resource'
 
 interface Kept {
-  edition: Edition
+  built: BuiltDocument
   table: RouteTable | undefined
   /** Gives a number that goes up when anything but the routes has changed. */
   revision(): number
@@ -31,26 +28,29 @@ interface Kept {
   mountPath: string | undefined
 }
 
-const editions = new WeakMap<Instance, WeakMap<object, Kept>>()
+const builtDocuments = new WeakMap<Instance, WeakMap<object, Kept>>()
 
-/** Gives an instance's current document of a scope, building it only if something has changed. */
-export function editionOf(instance: Instance, scope: Router | undefined): Edition {
+/** Gives an instance's current document of a app router, building it only if something has changed. */
+export function currentDocumentOf(
+  instance: Instance,
+  appRouter: Router | undefined,
+): BuiltDocument {
   // A manifest loads at once, and the compiler catches up in the background.
-  void instance.types?.load(homeOf(instance), false)
-  let byScope = editions.get(instance)
-  if (!byScope) editions.set(instance, (byScope = new WeakMap()))
-  const table = scope && routeTable(scope)
-  const mountPath = scope && mountPathOf(scope)
-  const kept = byScope.get(scope ?? instance)
+  void instance.types?.load(documentedRouterOf(instance), false)
+  let byRouter = builtDocuments.get(instance)
+  if (!byRouter) builtDocuments.set(instance, (byRouter = new WeakMap()))
+  const table = appRouter && routeTable(appRouter)
+  const mountPath = appRouter && mountPathOf(appRouter)
+  const kept = byRouter.get(appRouter ?? instance)
   const isCurrent = kept?.table === table && kept?.mountPath === mountPath
-  if (kept && isCurrent && kept.builtAt === kept.revision()) return kept.edition
+  if (kept && isCurrent && kept.builtAt === kept.revision()) return kept.built
 
   const origins = table?.routes.flatMap((route) => annotationsOn(route).map(({ origin }) => origin))
   const inputs = [...new Set([instance.catalog, ...sourcesOf(instance), ...(origins ?? [])])]
   const revision = (): number => inputs.reduce((sum, input) => sum + input.revision, 0)
-  const edition = toEdition(writeDocument(instance, scope))
-  byScope.set(scope ?? instance, { edition, table, revision, builtAt: revision(), mountPath })
-  return edition
+  const built = toBuiltDocument(writeDocument(instance, appRouter))
+  byRouter.set(appRouter ?? instance, { built, table, revision, builtAt: revision(), mountPath })
+  return built
 }
 
 const withoutTraffic = new WeakMap<Instance, Instance>()
@@ -62,10 +62,10 @@ export function declaredDocument(instance: Instance): JsonObject {
     twin = Object.create(instance, { traffic: { value: undefined } }) as Instance
     withoutTraffic.set(instance, twin)
   }
-  return editionOf(twin, homeOf(instance)).document
+  return currentDocumentOf(twin, documentedRouterOf(instance)).document
 }
 
-function toEdition(document: JsonObject): Edition {
+function toBuiltDocument(document: JsonObject): BuiltDocument {
   const json = lazy(() => toResource(JSON.stringify(document), JSON_TYPE))
   return {
     document,
@@ -82,19 +82,19 @@ function toEdition(document: JsonObject): Edition {
 
 export function writeDocument(
   instance: Instance,
-  scope: Router | undefined,
+  appRouter: Router | undefined,
   version?: string,
 ): JsonObject {
-  const document = build(instance, instance.catalog, scope, { version })
+  const document = build(instance, instance.catalog, appRouter, { version })
   // The paths of a mounted app are its own, so its server is where it is mounted.
-  const url = scope && plainMountPath(scope)
+  const url = appRouter && plainMountPath(appRouter)
   if (!url || document.servers) return document
   const { openapi, info, ...rest } = document
   return { openapi, info, servers: [{ url }], ...rest }
 }
 
-function plainMountPath(scope: Router): string | undefined {
-  const path = mountPathOf(scope)
+function plainMountPath(appRouter: Router): string | undefined {
+  const path = mountPathOf(appRouter)
   return path && !/[:*?+(){}]/.test(path) ? path : undefined
 }
 
@@ -106,8 +106,9 @@ export function generateDocument(
 ): JsonObject {
   const catalog = new Catalog(base, minimumDocument(instance.flavour))
   catalog.fallback = instance.catalog.fallback
-  const scope = root === undefined || root === null ? undefined : asRoot(root, 'generateDocument()')
-  return JSON.parse(JSON.stringify(build(instance, catalog, scope, { basePath }))) as JsonObject
+  const appRouter =
+    root === undefined || root === null ? undefined : asRoot(root, 'generateDocument()')
+  return JSON.parse(JSON.stringify(build(instance, catalog, appRouter, { basePath }))) as JsonObject
 }
 
 function build(
@@ -116,10 +117,10 @@ function build(
   root: Router | App | undefined,
   overrides: { version?: string; basePath?: string },
 ): JsonObject {
-  const { options, flavour } = instance
+  const { options, flavour: defaults } = instance
   return buildDocument(catalog, root ? knownRoutes(routeTable(root)) : [], {
     ...templateOptions(instance),
-    include: options.include ?? flavour.include,
+    include: options.include ?? defaults.include,
     sources: sourcesOf(instance),
     ...overrides,
   })

@@ -3,7 +3,7 @@ import type { ValidationOptions } from '../../types/validation'
 import { RoutebookError, warn } from '../errors'
 import { isObject, mapValues } from '../schema/json'
 import { asSettings, FLAG, problemWith, SHARE, TEXT, type Rule } from '../settings'
-import type { Flavour } from './instance'
+import type { EntryDefaults } from './instance'
 
 const isFunction = (value: unknown): boolean => typeof value === 'function'
 const STRING: Rule = ['a string', (value) => typeof value === 'string']
@@ -66,19 +66,19 @@ const FOR_INSTANCES: Record<keyof Options, Rule> = {
   ],
 }
 
-export function checkOptions(given: unknown, flavour: Flavour): Options {
-  return check(given, FOR_INSTANCES, 'openapi()', flavour)
+export function checkOptions(given: unknown, defaults: EntryDefaults): Options {
+  return check(given, FOR_INSTANCES, 'openapi()', defaults)
 }
 
-export function checkRouteOptions(given: unknown, flavour: Flavour): ValidationOptions {
-  return check(given, FOR_ROUTES, 'validPath()', flavour)
+export function checkRouteOptions(given: unknown, defaults: EntryDefaults): ValidationOptions {
+  return check(given, FOR_ROUTES, 'validPath()', defaults)
 }
 
 function check(
   given: unknown,
   rules: Record<string, Rule>,
   taker: string,
-  flavour: Flavour,
+  defaults: EntryDefaults,
 ): object {
   return mapValues(asSettings(given, taker), (value, name) => {
     const { message } = problemWith(name, value, rules, taker) ?? {}
@@ -92,7 +92,7 @@ function check(
       'types',
       'traffic',
     ].includes(name)
-    if (!flavour.isCompat || isNew) throw new RoutebookError('ROUTEBOOK_BAD_OPTION', message)
+    if (!defaults.isCompat || isNew) throw new RoutebookError('ROUTEBOOK_BAD_OPTION', message)
     warn('ROUTEBOOK_BAD_OPTION', message)
     return undefined
   })

@@ -18,7 +18,8 @@ export const WARM = 100
 const FIRST_WAIT = 2000
 
 const writing = lazy(
-  () => require('../traffic/describe/to-operations') as typeof import('../traffic/describe/to-operations'),
+  () =>
+    require('../traffic/describe/to-operations') as typeof import('../traffic/describe/to-operations'),
 )
 
 /** What an app's own traffic has shown, as a source of operations. */
@@ -120,7 +121,8 @@ export class TrafficSource implements OperationSource {
         'drift() has seen no request, so it finds nothing. Only requests that pass the instance are seen: put app.use(oapi) before the routes, with no path.',
       )
     }
-    const { findDrift } = require('../traffic/drift/find-drift') as typeof import('../traffic/drift/find-drift')
+    const { findDrift } =
+      require('../traffic/drift/find-drift') as typeof import('../traffic/drift/find-drift')
     return {
       ...findDrift(this.ledger.summaries, declared, { isOwn: true }),
       dropped: this.queue.dropped,

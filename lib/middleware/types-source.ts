@@ -13,9 +13,7 @@ import { componentNameOf, toManifest, type Manifest, type RouteTypes } from '../
 import type { TypeReader } from '../infer/reader'
 
 const walking = lazy(() => require('../routes/list/walk') as typeof import('../routes/list/walk'))
-const keying = lazy(
-  () => require('../infer/route-keys') as typeof import('../infer/route-keys'),
-)
+const keying = lazy(() => require('../infer/route-keys') as typeof import('../infer/route-keys'))
 const reading = lazy(() => require('../infer/reader') as typeof import('../infer/reader'))
 const parsing = lazy(() => require('../schema/parse') as typeof import('../schema/parse'))
 
@@ -77,13 +75,13 @@ export class TypesSource implements OperationSource {
     return componentNameOf(name)
   }
 
-  /** Brings the types up to date with a scope's routes. Gives a promise, which never rejects, if that takes time. */
-  load(scope: Router | undefined, isAwaited = true): Promise<void> | undefined {
+  /** Brings the types up to date with a app router's routes. Gives a promise, which never rejects, if that takes time. */
+  load(appRouter: Router | undefined, isAwaited = true): Promise<void> | undefined {
     if (this.loading) {
       if (isAwaited) this.reader?.keepAlive()
-      return this.loading.then(() => this.load(scope, isAwaited))
+      return this.loading.then(() => this.load(appRouter, isAwaited))
     }
-    const table = scope && walking().routeTable(scope)
+    const table = appRouter && walking().routeTable(appRouter)
     if (this.covered && this.covered.table === table && this.covered.exports === this.exports.size)
       return undefined
     const covered = {
@@ -114,7 +112,7 @@ export class TypesSource implements OperationSource {
           }),
       )
       .finally(() => (this.loading = this.reader = undefined))
-    return this.load(scope, isAwaited)
+    return this.load(appRouter, isAwaited)
   }
 
   private take(result: () => Manifest): void {

@@ -2,15 +2,15 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import { isHidden } from '../document/sources'
 import { templatesOf, type Template } from '../document/templates'
 import { peek } from '../peek'
-import { journeyOf } from '../routes/label/dispatch'
+import { dispatchOf } from '../routes/label/dispatch'
 import { comingRoute, entryFor, paramsSoFar } from '../routes/label/current-route'
-import { scopeOfRequest } from '../routes/list/app-router'
+import { appRouterOfRequest } from '../routes/list/app-router'
 import type { Step } from '../routes/steps'
 import { copyJson } from '../schema/json'
 import { isReadable, MAX_BODY_BYTES } from '../traffic/capture/body'
 import { isTelling, learn } from '../traffic/learn/count-exchange'
 import { tapRequest, tapResponse } from '../traffic/capture/tap'
-import { homeOf, templateOptions, type Instance } from './instance'
+import { documentedRouterOf, templateOptions, type Instance } from './instance'
 import { WARM, type TrafficSource } from './traffic-source'
 
 type Request = IncomingMessage & { body?: unknown; originalUrl?: string }
@@ -39,7 +39,7 @@ export function watchTraffic(instance: Instance, source: TrafficSource): Watch {
     if (!byMethod) targets.set(step, (byMethod = new Map<string, Target[]>()))
     let all = byMethod.get(method)
     if (!all) {
-      const route = entryFor(homeOf(instance) ?? scopeOfRequest(req), step, method)
+      const route = entryFor(documentedRouterOf(instance) ?? appRouterOfRequest(req), step, method)
       const templates =
         route && !isHidden(route) ? templatesOf(route.step, templateOptions(instance), true) : []
       all = templates
@@ -81,9 +81,9 @@ export function watchTraffic(instance: Instance, source: TrafficSource): Watch {
 
   return (req, res) => {
     // An instance may be mounted more than once on a request's way.
-    const journey = journeyOf(req)
-    if (!journey || journey.watchers?.includes(source)) return
-    journey.watchers = [...(journey.watchers ?? []), source]
+    const dispatch = dispatchOf(req)
+    if (!dispatch || dispatch.watchers?.includes(source)) return
+    dispatch.watchers = [...(dispatch.watchers ?? []), source]
     const method = peek(req, 'method') ?? ''
     const isDrawn = Math.random() < sampleRate
     let bodyOf: (() => unknown) | undefined
@@ -95,12 +95,12 @@ export function watchTraffic(instance: Instance, source: TrafficSource): Watch {
 
     tapResponse(res, () => {
       const status = peek(res, 'statusCode')
-      if (journey.ownRoute || !isTelling(method, status)) return undefined
+      if (dispatch.ownRoute || !isTelling(method, status)) return undefined
       // A refusal by early middleware counts under the route that it guards.
       const target = targetOf(
         req,
         method,
-        journey.route ?? (status >= 400 ? comingRoute(req, {}) : undefined),
+        dispatch.route ?? (status >= 400 ? comingRoute(req, {}) : undefined),
       )
       if (!target) return undefined
       const { key, template, taken } = target

@@ -1,7 +1,9 @@
 import type { Endpoint } from '../../types/routes'
 import { lazy } from '../lazy'
 
-const listing = lazy(() => require('./list/list-endpoints') as typeof import('./list/list-endpoints'))
+const listing = lazy(
+  () => require('./list/list-endpoints') as typeof import('./list/list-endpoints'),
+)
 
 export { instrument } from './instrument'
 

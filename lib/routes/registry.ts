@@ -1,6 +1,5 @@
 import type { Pattern } from '../../types/routes'
 import type { App, Handler, Layer, LayerOptions, Router } from './internals'
-import type { Step } from './steps'
 
 /** One call of `use()`, `get()` or the like. Every layer that it adds shares it. */
 export interface Call {
@@ -28,6 +27,20 @@ export interface LayerRecord {
   soleStep: Step | undefined
   firstSteps: Step[] | undefined
   otherSteps: WeakMap<object, Step[]> | undefined
+}
+
+/**
+ * One way into a layer: the layer, the member of its path, and the mounts above it. The same way
+ * is always the same object, so what is worked out for it is worked out once.
+ */
+export interface Step {
+  parent: Step | undefined
+  record: LayerRecord
+  member: number
+  pattern: Pattern | undefined
+  /** Whether every pattern on the way is known. */
+  known: boolean
+  path: string | undefined
 }
 
 interface Registry {

@@ -1,19 +1,7 @@
 import type { Pattern } from '../../types/routes'
-import type { LayerRecord } from './registry'
+import type { LayerRecord, Step } from './registry'
 
-/**
- * One way into a layer: the layer, the member of its path, and the mounts above it. The same way
- * is always the same object, so what is worked out for it is worked out once.
- */
-export interface Step {
-  parent: Step | undefined
-  record: LayerRecord
-  member: number
-  pattern: Pattern | undefined
-  /** Whether every pattern on the way is known. */
-  known: boolean
-  path: string | undefined
-}
+export type { Step }
 
 export function stepInto(parent: Step | undefined, record: LayerRecord, member: number): Step {
   const steps = stepsFrom(parent, record)

@@ -27,7 +27,7 @@ const MAPS = new Set([
 ])
 const MAX_INLINED = 100_000
 
-interface Place {
+interface Location {
   url: URL
   isSchema: boolean
   isMap: boolean
@@ -82,8 +82,8 @@ export function bundle(
     return toRef(...section, name)
   }
 
-  const visit = (node: unknown, place: Place): unknown => {
-    const { url, isSchema, isMap, depth } = place
+  const visit = (node: unknown, location: Location): unknown => {
+    const { url, isSchema, isMap, depth } = location
     if (depth > MAX_DOCUMENT_DEPTH || inlined > MAX_INLINED) {
       throw new RoutebookError(
         'ROUTEBOOK_BAD_REF',
@@ -97,12 +97,12 @@ export function bundle(
     if (target && (!isSchema || isMap) && fileOf(target).href !== root.href) {
       inlined++
       const content = visit(contentOf(target, url), {
-        ...place,
+        ...location,
         url: fileOf(target),
         depth: depth + 1,
       })
       return isObject(content)
-        ? { ...content, ...asObject(visit(without(node, '$ref'), place)) }
+        ? { ...content, ...asObject(visit(without(node, '$ref'), location)) }
         : content
     }
     return mapValues(node, (value, key) => {

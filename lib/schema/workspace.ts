@@ -18,7 +18,7 @@ export interface Origin {
   fallback?: Origin | undefined
 }
 
-interface Place {
+interface Location {
   origin: Origin
   side: Side
   /** The name of the component, while its top is being taken in. */
@@ -45,17 +45,17 @@ export class Workspace {
   }
   private readonly queue: (() => void)[] = []
 
-  /** Every component of `home` is taken in, under its own name. */
+  /** Every component of `main` is taken in, under its own name. */
   constructor(
     readonly minor: Minor,
-    home: Origin,
+    main: Origin,
   ) {
-    for (const [type, section] of Object.entries(home.components)) {
+    for (const [type, section] of Object.entries(main.components)) {
       if (!isObject(section) || type.startsWith('x-'))
         setOwn(this.components, type, copyJson(section))
       else {
         objectAt(this.components, type)
-        for (const name of Object.keys(section)) this.claim(home, type, name, name)
+        for (const name of Object.keys(section)) this.claim(main, type, name, name)
       }
     }
     this.drain()
@@ -74,27 +74,28 @@ export class Workspace {
     this.queue.length = 0
   }
 
-  private copy(node: unknown, kind: Kind, place: Place): unknown {
-    return this.convert(copyJson(node, isStandardSchema), kind, place, true)
+  private copy(node: unknown, kind: Kind, location: Location): unknown {
+    return this.convert(copyJson(node, isStandardSchema), kind, location, true)
   }
 
-  private convert(node: unknown, kind: Kind, place: Place, isTop: boolean): unknown {
+  private convert(node: unknown, kind: Kind, location: Location, isTop: boolean): unknown {
     if (isStandardSchema(node)) {
-      const known = this.generated[place.side]
-      if (place.name !== undefined || !known.has(node)) {
-        const schema = asObject(copyJson(toJsonSchema(node, place.side)))
-        known.set(node, this.standalone(schema, '3.1', place))
+      const known = this.generated[location.side]
+      if (location.name !== undefined || !known.has(node)) {
+        const schema = asObject(copyJson(toJsonSchema(node, location.side)))
+        known.set(node, this.standalone(schema, '3.1', location))
       }
       return known.get(node)
     }
     if (!isObject(node)) return node
-    const { origin } = place
-    const inner: Place = { origin, side: kind === 'response' ? 'output' : place.side }
-    inner.isIntact = place.isIntact
-    if (kind === 'schema' && isTop && !place.isIntact) {
+    const { origin } = location
+    const inner: Location = { origin, side: kind === 'response' ? 'output' : location.side }
+    inner.isIntact = location.isIntact
+    if (kind === 'schema' && isTop && !location.isIntact) {
       inner.isIntact = isDynamic(node)
       if (refersToItself(node)) {
-        if (!inner.isIntact) return this.standalone(withPointers(node), origin.minor, place, origin)
+        if (!inner.isIntact)
+          return this.standalone(withPointers(node), origin.minor, location, origin)
         return this.convert({ $id: madeUpId(node), ...node }, kind, inner, false)
       }
     }
@@ -108,8 +109,13 @@ export class Workspace {
   }
 
   /** Takes in a schema that is a document of its own: its `$defs` become components. */
-  private standalone(schema: JsonObject, minor: Minor, place: Place, outer?: Origin): unknown {
-    const top = place.name ?? (typeof schema.title === 'string' ? schema.title : 'Schema')
+  private standalone(
+    schema: JsonObject,
+    minor: Minor,
+    location: Location,
+    outer?: Origin,
+  ): unknown {
+    const top = location.name ?? (typeof schema.title === 'string' ? schema.title : 'Schema')
     const definitions = { ...asObject(schema.definitions), ...asObject(schema.$defs) }
     const topKey = Object.hasOwn(definitions, top) ? `${top}_` : top
     const relink = (ref: string): string => {
@@ -130,11 +136,11 @@ export class Workspace {
       fallback: outer?.fallback,
     }
     const topRef = toRef('components', 'schemas', topKey)
-    if (place.name !== undefined) this.namesOf(origin).set(topRef, place.name)
+    if (location.name !== undefined) this.namesOf(origin).set(topRef, location.name)
     else if (Object.values(own).some((each) => refsIn(each, 'schema').includes(topRef))) {
       return { $ref: this.link(topRef, origin) }
     }
-    return this.convert(body, 'schema', { origin, side: place.side }, false)
+    return this.convert(body, 'schema', { origin, side: location.side }, false)
   }
 
   /** Gives what a reference of some origin is here. */
@@ -178,8 +184,8 @@ export class Workspace {
       const side = type === 'headers' ? 'output' : 'input'
       const kind = (getOwn(COMPONENT_KINDS, type) as Kind | undefined) ?? 'example'
       try {
-        const place = { origin, side, name: kind === 'schema' ? taken : undefined } as const
-        setOwn(section, taken, this.copy(componentOf(origin, type, name), kind, place))
+        const location = { origin, side, name: kind === 'schema' ? taken : undefined } as const
+        setOwn(section, taken, this.copy(componentOf(origin, type, name), kind, location))
       } catch (error) {
         this.failures.set(ref, messageOf(error))
       }

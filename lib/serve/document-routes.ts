@@ -2,26 +2,18 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import { unescape } from 'node:querystring'
 import createError from 'http-errors'
 import { peek } from '../peek'
-import { pathnameOf } from '../routes/label/dispatch'
-import { labelOwnRoute } from '../routes/label/request-labels'
-import { scopeOfRequest } from '../routes/list/app-router'
+import { pathnameOf } from '../pathname'
 import { getOwn } from '../schema/json'
-import { homeOf, loadSources, type Instance } from '../middleware/instance'
-import { editionOf, type Edition } from '../middleware/live-document'
+import type { BuiltDocument, Host } from './host'
 import { JSON_TYPE, send, toResource, type Resource } from './resource'
 import { isUiFile, serveUi } from './swagger-ui'
 
 type Next = (error?: unknown) => void
-type Form = (edition: Edition) => Resource | Promise<Resource>
+type Form = (built: BuiltDocument) => Resource | Promise<Resource>
 
 /** Answers a GET or HEAD whose path starts with the instance's route, or passes it on. */
-export function serve(
-  instance: Instance,
-  req: IncomingMessage,
-  res: ServerResponse,
-  next: Next,
-): void {
-  const { prefix, options } = instance
+export function serve(host: Host, req: IncomingMessage, res: ServerResponse, next: Next): void {
+  const { prefix, options } = host
   const folder = prefix.replace(/\/$/, '')
   const rest = pathnameOf(peek(req, 'url') ?? '')
     .slice(folder.length)
@@ -29,22 +21,16 @@ export function serve(
   const [pattern, form] = formAt(rest, prefix.slice(folder.length)) ?? []
 
   if (form) {
-    labelOwnRoute(req, folder + (pattern ?? ''))
-    const scope = scopeOfRequest(req) ?? homeOf(instance)
-    if (!homeOf(instance)) instance.seenScope = scope
-    const answer = (): void => {
-      const resource = form(editionOf(instance, scope))
-      if (resource instanceof Promise)
-        resource
-          .then((each) => {
-            send(req, res, each)
-          })
-          .catch(next)
-      else send(req, res, resource)
+    host.label(req, folder + (pattern ?? ''))
+    const answer = (built: BuiltDocument): Promise<void> | undefined => {
+      const resource = form(built)
+      if (resource instanceof Promise) return resource.then((each) => send(req, res, each))
+      send(req, res, resource)
+      return undefined
     }
-    const loading = loadSources(instance)
-    if (loading) loading.then(answer).catch(next)
-    else answer()
+    const built = host.documentFor(req)
+    const sending = built instanceof Promise ? built.then(answer) : answer(built)
+    sending?.catch(next)
     return
   }
 
@@ -53,17 +39,16 @@ export function serve(
     next()
     return
   }
-  labelOwnRoute(req, file ? `${folder}/:file` : folder || '/')
-  serveUi(instance, '{}', req, res, true)
+  host.label(req, file ? `${folder}/:file` : folder || '/')
+  serveUi(host, '{}', req, res, true)
 }
 
 /** Gives the pattern of a path below the route, and what is served there. */
 function formAt(rest: string, slash: string): [string, Form] | undefined {
   const path = rest.toLowerCase()
-  if (path === `${slash}.json`) return [path, (edition) => edition.json()]
-  if (path === `${slash}.yaml` || path === `${slash}.yml`)
-    return [path, (edition) => edition.yaml()]
-  if (path === '/validate') return [path, (edition) => edition.report()]
+  if (path === `${slash}.json`) return [path, (built) => built.json()]
+  if (path === `${slash}.yaml` || path === `${slash}.yml`) return [path, (built) => built.yaml()]
+  if (path === '/validate') return [path, (built) => built.report()]
   const [type, name] =
     /^\/components\/([^/]+)\/([^/]+)\.json$/i
       .exec(rest)

@@ -3,10 +3,9 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import { dirname, extname, join } from 'node:path'
 import type { Middleware } from '../../types/openapi'
 import { describeValue, messageOf, RoutebookError } from '../errors'
-import { pathnameOf } from '../routes/label/dispatch'
-import { mountPathOf } from '../routes/list/app-router'
+import { pathnameOf } from '../pathname'
 import { asObject, isObject } from '../schema/json'
-import { homeOf, type Instance } from '../middleware/instance'
+import type { Host } from './host'
 import { send, toResource, type Resource } from './resource'
 import { initScript, page, toSource } from './swagger-ui-page'
 
@@ -30,7 +29,7 @@ export function isUiFile(name: string): boolean {
 }
 
 /** Makes middleware that answers every GET below its mount with the page or one of its files. */
-export function swaggerUi(instance: Instance, settings: unknown = {}): Middleware {
+export function swaggerUi(host: Host, settings: unknown = {}): Middleware {
   if (!isObject(settings) || 'socket' in settings) {
     throw new RoutebookError(
       'ROUTEBOOK_BAD_ARGUMENT',
@@ -40,7 +39,7 @@ export function swaggerUi(instance: Instance, settings: unknown = {}): Middlewar
   }
   const source = toSource(settings)
   return function swaggerui(req, res, next) {
-    if (req.method === 'GET' || req.method === 'HEAD') serveUi(instance, source, req, res, false)
+    if (req.method === 'GET' || req.method === 'HEAD') serveUi(host, source, req, res, false)
     else next()
   }
 }
@@ -50,7 +49,7 @@ export function swaggerUi(instance: Instance, settings: unknown = {}): Middlewar
  * off the path. `isOwn` says that the request came through the instance's own middleware.
  */
 export function serveUi(
-  instance: Instance,
+  host: Host,
   settings: string,
   req: IncomingMessage & { baseUrl?: string; originalUrl?: string },
   res: ServerResponse,
@@ -60,15 +59,15 @@ export function serveUi(
   const segments = (baseUrl + pathnameOf(req.url ?? '')).split('/').slice(1)
   const file = segments.at(-1) ?? ''
   if (FILES.includes(file)) {
-    send(req, res, assetOf(file, instance.options.uiFolder))
+    send(req, res, assetOf(file, host.options.uiFolder))
     return
   }
-  const { catalog, prefix, options } = instance
+  const { prefix, options } = host
   if (file !== INIT) {
     const last = pathnameOf(req.originalUrl ?? req.url ?? '')
       .split('/')
       .at(-1)
-    const { title } = asObject(catalog.base.info)
+    const { title } = asObject(host.base().info)
     const isNamed = typeof title === 'string' && title !== 'Express App'
     const html = page(isNamed ? title : 'Swagger UI', last ? `./${last}/` : './', settings)
     send(req, res, toResource(html, HTML))
@@ -84,10 +83,9 @@ export function serveUi(
       .slice(1)
       .map((each, index) => (each.startsWith(':') ? segments[index] : each))
       .join('/')
-  const mount = isOwn ? baseUrl : mountPathOf(instance.middleware)
-  const home = homeOf(instance)
-  const app = (home && mountPathOf(home)) ?? ''
-  const server = catalog.base.servers ? undefined : relative(app + (options.basePath ?? ''))
+  const { instance, app = '' } = host.mountPaths()
+  const mount = isOwn ? baseUrl : instance
+  const server = host.base().servers ? undefined : relative(app + (options.basePath ?? ''))
   send(
     req,
     res,

@@ -2,8 +2,7 @@ import { dirname, relative, resolve, sep } from 'node:path'
 import { Project, ts } from 'ts-morph'
 import { readText } from '../files'
 import { readConfig } from './config'
-import { EXPRESS_TYPES, EXPRESS_TYPES_FILE } from '../infer/express-types'
-import { configHost, packageOptions } from './plug-and-play'
+import { packageOptions } from './plug-and-play'
 
 /** A project's sources, with the checker that resolves them. */
 export interface Sources {
@@ -13,11 +12,12 @@ export interface Sources {
   root: string
 }
 
-/** Opens a project with some more files. Errors in its code do not matter. */
+/** Opens a project with some more files. Errors in its code do not matter. `supply` adds files that are not on disk. */
 export function openSources(
   tsconfig: string | undefined,
   files: string[],
   withAllFiles = true,
+  supply?: (options: ts.CompilerOptions) => [file: string, text: string][],
 ): Sources {
   const config = tsconfig ? readConfig(tsconfig, files[0]) : undefined
   const project = new Project({
@@ -40,12 +40,8 @@ export function openSources(
   for (const file of new Set([...listed, ...files])) {
     project.createSourceFile(file, readText(file), { overwrite: true })
   }
-  const [first] = files
-  const options = project.getCompilerOptions()
-  const express =
-    first && ts.resolveModuleName('express', first, options, configHost()).resolvedModule
-  if (first && (!express || !express.extension.startsWith('.d.')))
-    project.createSourceFile(EXPRESS_TYPES_FILE, EXPRESS_TYPES)
+  for (const [file, text] of supply?.(project.getCompilerOptions()) ?? [])
+    project.createSourceFile(file, text)
   const program = project.getProgram().compilerObject
   return {
     program,
@@ -70,7 +66,7 @@ export function fileOf(node: ts.Node, { root }: Sources): string {
 }
 
 /** Gives `file:line`. */
-export function placeOf(node: ts.Node, sources: Sources): string {
+export function locationOf(node: ts.Node, sources: Sources): string {
   const { line } = node.getSourceFile().getLineAndCharacterOfPosition(node.getStart())
   return `${fileOf(node, sources)}:${line + 1}`
 }

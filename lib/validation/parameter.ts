@@ -51,14 +51,17 @@ export class Parameter {
     options: ValueOptions,
     private readonly isClaimed: (name: string) => boolean = () => false,
   ) {
-    const place = String(given.in)
-    const part = getOwn(PARTS, place) as Part | undefined
+    const location = String(given.in)
+    const part = getOwn(PARTS, location) as Part | undefined
     if (!part) throw new SchemaFault(`${pointer}/in`, 'it must be path, query, header or cookie')
     if (typeof given.name !== 'string') throw new SchemaFault(pointer, 'a parameter needs a name')
-    const styles = STYLES[place] ?? ['form']
+    const styles = STYLES[location] ?? ['form']
     const style = given.style ?? styles[0]
     if (typeof style !== 'string' || !styles.includes(style)) {
-      throw new SchemaFault(`${pointer}/style`, `in the ${place} it must be ${styles.join(' or ')}`)
+      throw new SchemaFault(
+        `${pointer}/style`,
+        `in the ${location} it must be ${styles.join(' or ')}`,
+      )
     }
 
     const [media] = compileContent(compiler, given.content, pointer, options).values()
@@ -68,7 +71,7 @@ export class Parameter {
     this.part = part
     // The router has seen to a path parameter: one that is absent is in an optional part.
     this.required = given.required === true && part !== 'params'
-    this.isWholeQuery = place === 'querystring'
+    this.isWholeQuery = location === 'querystring'
     this.at = this.isWholeQuery ? '/query' : toPointer(part, this.name)
     this.mediaType = media?.essence ?? ''
     this.encodings = media?.encodings ?? {}

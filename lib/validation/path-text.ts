@@ -11,7 +11,7 @@ export function escapedForm(value: string, req: Incoming): string | undefined {
   for (const target of [(req.baseUrl ?? '') + (req.url ?? ''), req.originalUrl ?? '']) {
     const [raw = ''] = target.split('?', 1)
     const path = decodePercent(raw)
-    const starts = placesOf(value, path)
+    const starts = locationsOf(value, path)
     if (starts.length === 0) continue
     // This lines up with `path`, and differs from it just where a delimiter was escaped.
     const masked = decodePercent(raw.replace(ESCAPED_DELIMITER, '_'))
@@ -26,11 +26,11 @@ export function escapedForm(value: string, req: Incoming): string | undefined {
 }
 
 /** Lists where a value stands in a path: as a whole segment or, failing that, as part of one. */
-function placesOf(value: string, path: string): number[] {
-  const places: number[] = []
+function locationsOf(value: string, path: string): number[] {
+  const locations: number[] = []
   let at = value === '' ? -1 : path.indexOf(value)
-  for (; at >= 0; at = path.indexOf(value, at + value.length)) places.push(at)
+  for (; at >= 0; at = path.indexOf(value, at + value.length)) locations.push(at)
   const isSegment = (start: number): boolean =>
     path[start - 1] === '/' && (path[start + value.length] ?? '/') === '/'
-  return places.some(isSegment) ? places.filter(isSegment) : places
+  return locations.some(isSegment) ? locations.filter(isSegment) : locations
 }

@@ -33,7 +33,7 @@ export interface Preparation {
   link(target: Target): string
 }
 
-interface Place {
+interface Location {
   pointer: string
   exempt: string[]
   /** The referred-to schema whose value is still the one being described. */
@@ -58,11 +58,16 @@ export function prepareTarget({ ref, exempt, chosen }: Target, context: Preparat
   return prepare(schema, { pointer: ref, exempt, within: asObject(schema) }, context, chosen)
 }
 
-function prepare(schema: unknown, place: Place, context: Preparation, chosen: boolean): unknown {
+function prepare(
+  schema: unknown,
+  location: Location,
+  context: Preparation,
+  chosen: boolean,
+): unknown {
   if (!isObject(schema)) return schema
-  const { pointer, within } = place
+  const { pointer, within } = location
   checkOwnKeywords(schema, pointer)
-  const exempt = [...place.exempt, ...exemptIn(schema, context)]
+  const exempt = [...location.exempt, ...exemptIn(schema, context)]
   const own = mapValues(schema, (value, key) =>
     NOT_FOR_AJV.has(key) || (key.startsWith('x-') && !context.isKeyword(key)) ? undefined : value,
   )
@@ -147,7 +152,11 @@ function exemptIn(schema: JsonObject, { document, direction }: Preparation): str
   )
 }
 
-function targetOf(ref: string, { pointer, exempt, within }: Place, context: Preparation): Target {
+function targetOf(
+  ref: string,
+  { pointer, exempt, within }: Location,
+  context: Preparation,
+): Target {
   const { document } = context
   const schema = ref === '#' ? undefined : resolveRef(document, ref)
   if (!isObject(schema) && typeof schema !== 'boolean') {

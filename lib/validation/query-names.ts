@@ -7,13 +7,17 @@ import type { Pairs } from './pairs'
 import type { Shape } from './shape'
 
 /** Lists the names that an operation's security schemes read from the query or from cookies. */
-export function keyNamesOf(document: JsonObject, operation: JsonObject, place: unknown): string[] {
+export function keyNamesOf(
+  document: JsonObject,
+  operation: JsonObject,
+  location: unknown,
+): string[] {
   const schemes = getOwn(document.components, 'securitySchemes')
   return asArray(operation.security ?? document.security)
     .flatMap((requirement) => Object.keys(asObject(requirement)))
     .map((name) => asObject(dereference(document, getOwn(schemes, name))))
     .flatMap((scheme) =>
-      scheme.type === 'apiKey' && scheme.in === place ? String(scheme.name) : [],
+      scheme.type === 'apiKey' && scheme.in === location ? String(scheme.name) : [],
     )
 }
 

@@ -56,10 +56,10 @@ export class RequestCheck {
     const opened = asArray(operation.parameters).map((each, index) =>
       compiler.open(each, `/parameters/${index}`),
     )
-    const namesIn = (place: string): Set<string> =>
+    const namesIn = (location: string): Set<string> =>
       new Set([
-        ...opened.flatMap(([given]) => (given.in === place ? String(given.name) : [])),
-        ...keyNamesOf(compiler.document, operation, place),
+        ...opened.flatMap(([given]) => (given.in === location ? String(given.name) : [])),
+        ...keyNamesOf(compiler.document, operation, location),
       ])
     const [queryNames, cookieNames] = [namesIn('query'), namesIn('cookie')]
     const inQuery = options.keepsQuery ? 'allow' : (options.undeclared ?? 'allow')

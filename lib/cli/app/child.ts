@@ -30,9 +30,7 @@ function run(job: Job): void {
   install(entry)
   const reader =
     headStart &&
-    new (require('../../infer/reader') as typeof import('../../infer/reader')).TypeReader(
-      headStart,
-    )
+    new (require('../../infer/reader') as typeof import('../../infer/reader')).TypeReader(headStart)
   const freeCompiler = job.compiles
     ? (require('./compile/register') as typeof import('./compile/register')).register(
         entry,

@@ -4,7 +4,12 @@ import { annotationsOn, isHidden } from '../../document/sources'
 import { RoutebookError } from '../../errors'
 import { findUp } from '../../files'
 import { createOpenApi } from '../../middleware/create'
-import { homeOf, instanceOf, loadSources, type Instance } from '../../middleware/instance'
+import {
+  documentedRouterOf,
+  instanceOf,
+  loadSources,
+  type Instance,
+} from '../../middleware/instance'
 import { writeDocument } from '../../middleware/live-document'
 import { TypesSource } from '../../middleware/types-source'
 import { sourceOf } from '../../routes/source/source-maps'
@@ -36,7 +41,11 @@ export async function spec(
   if (wantsTypes) await readTypes(instance, found, input)
   else instance.types = undefined
   const hint = own && found.reader && !wantsTypes && input.types === undefined
-  const document = writeDocument(instance, homeOf(instance) ?? found.router, input.version)
+  const document = writeDocument(
+    instance,
+    documentedRouterOf(instance) ?? found.router,
+    input.version,
+  )
   return {
     document,
     summary: hint
@@ -73,8 +82,11 @@ function ownInstance(
   prefersTyped: boolean,
 ): Instance | undefined {
   const rank = (each: Instance): number => {
-    const home = homeOf(each)
-    return (prefersTyped && !each.types ? 4 : 0) + (home === router ? 0 : home ? 1 : 2)
+    const documentedRouter = documentedRouterOf(each)
+    return (
+      (prefersTyped && !each.types ? 4 : 0) +
+      (documentedRouter === router ? 0 : documentedRouter ? 1 : 2)
+    )
   }
   const all = instances.flatMap((each) => instanceOf(each) ?? []).sort((a, b) => rank(a) - rank(b))
   const routes = all.map(({ prefix }) => prefix).join(', ')
@@ -92,16 +104,18 @@ function ownInstance(
 function newInstance({ entry }: Found): Instance {
   const file = findUp(dirname(entry), 'package.json')
   const { name: title, version, description } = asObject(file && readData(file))
-  const flavour = { version: '3.1.0', include: 'all', isCompat: false } as const
-  return instanceOf(createOpenApi(flavour, [{ info: { title, version, description } }])) as Instance
+  const defaults = { version: '3.1.0', include: 'all', isCompat: false } as const
+  return instanceOf(
+    createOpenApi(defaults, [{ info: { title, version, description } }]),
+  ) as Instance
 }
 
 /** Says how much the types gave, and where they gave too little. */
 function summarise(instance: Instance): string[] {
   const { types: source } = instance
-  const home = homeOf(instance)
-  if (!source || !home) return []
-  const routes = knownRoutes(routeTable(home)).filter((route) => !isHidden(route))
+  const documentedRouter = documentedRouterOf(instance)
+  if (!source || !documentedRouter) return []
+  const routes = knownRoutes(routeTable(documentedRouter)).filter((route) => !isHidden(route))
   const isTyped = (holder: unknown): boolean =>
     Object.values(asObject(asObject(holder).content)).every(
       (media) => Object.keys(asObject(asObject(media).schema)).length > 0,
@@ -126,8 +140,8 @@ function summarise(instance: Instance): string[] {
       takesBody && !hasBody && 'no typed body',
       !hasResponses && 'no typed response',
     ].filter(Boolean)
-    const place = sourceOf(route.call)
-    const where = place ? `${relative('.', place.file)}:${place.line}  ` : ''
+    const location = sourceOf(route.call)
+    const where = location ? `${relative('.', location.file)}:${location.line}  ` : ''
     return lacks.length > 0 || (problem && read)
       ? `  ${where}${route.method} ${pathOf(route.step)}: ${problem ?? lacks.join(', ')}`
       : []

@@ -30,7 +30,7 @@ export interface Failure {
   /** What the entry did, to follow its name: `threw at app.js:2: …`. */
   what: string
   /** `file:line` in the app. */
-  place?: string | undefined
+  location?: string | undefined
   /** The error's name and code. */
   code?: string
   /** Whether it was routebook that called the function which threw. */

@@ -26,19 +26,19 @@ export function callerOf(passed?: RegExp): NodeJS.CallSite | undefined {
   })
 }
 
-export function placeOfFrame(frame: NodeJS.CallSite): SourceLocation | undefined {
+export function locationOfFrame(frame: NodeJS.CallSite): SourceLocation | undefined {
   return sourceOf({ frames: [frame], mounts: false })
 }
 
 /** Gives `file:line`. */
-export function nameOfPlace({ file, line }: SourceLocation): string {
+export function nameOfLocation({ file, line }: SourceLocation): string {
   return `${relative('.', file)}:${line}`
 }
 
 /** Gives the first `file:line` in an error's stack that is in the app's own files. */
-export function placeOfError(error: unknown): string | undefined {
+export function locationOfError(error: unknown): string | undefined {
   const stack = error instanceof Error ? (error.stack ?? '') : ''
-  const places = [...stack.matchAll(/(?:^|\(|at |file:\/\/)((?:\/|[A-Z]:\\)[^\n()]*?):(\d+)/gm)]
-  const own = places.find(([, file = '']) => isOwnFile(file))
+  const locations = [...stack.matchAll(/(?:^|\(|at |file:\/\/)((?:\/|[A-Z]:\\)[^\n()]*?):(\d+)/gm)]
+  const own = locations.find(([, file = '']) => isOwnFile(file))
   return own && `${relative('.', own[1] ?? '')}:${own[2] ?? ''}`
 }

@@ -108,7 +108,7 @@ async function untilStarted(
   let run = await start(first)
   for (let count = 1; count < MAX_ATTEMPTS && 'failure' in run.report; count++) {
     const { failure, output, unset: { own = [], packaged = [] } = {} } = run.report
-    const file = resolve(run.attempt.launch.cwd, failure.place?.replace(/:\d+$/, '') ?? '')
+    const file = resolve(run.attempt.launch.cwd, failure.location?.replace(/:\d+$/, '') ?? '')
     const lack = {
       text: `${failure.what}\n${output}`,
       own: [...own, ...run.variables.blanks],
@@ -123,7 +123,7 @@ async function untilStarted(
       remedy.runners[0] !== runner &&
       'failure' in next.report &&
       (runner === COMPILER || runner === NODE) &&
-      next.report.failure.place === failure.place
+      next.report.failure.location === failure.location
     run = isNoBetter ? { ...run, attempt: { ...run.attempt, runners: [runner] } } : next
   }
   return run

@@ -10,7 +10,8 @@ export function addDiscover(mcp: Command): void {
     .option('-o, --output <file>', 'write to a file, as YAML if it ends in .yaml or .yml')
     .option('--allow-private', 'allow loopback and private addresses')
     .action(async (baseUrl: string, flags: { output?: string; allowPrivate?: true }) => {
-      const { discover } = require('../../mcp/documents/discover') as typeof import('../../mcp/documents/discover')
+      const { discover } =
+        require('../../mcp/documents/discover') as typeof import('../../mcp/documents/discover')
       const { document, source } = await discover({
         baseUrl,
         allowPrivate: flags.allowPrivate,

@@ -52,7 +52,8 @@ export function addServe(mcp: Command): void {
 }
 
 async function serve(file: string | undefined, flags: Flags): Promise<void> {
-  const { McpApi } = require('../../mcp/standalone-server') as typeof import('../../mcp/standalone-server')
+  const { McpApi } =
+    require('../../mcp/standalone-server') as typeof import('../../mcp/standalone-server')
   const { db, upstream, mode, hotReload, writes, transport, host } = flags
   const config: McpApiOptions = flags.config ? await loadConfig(flags.config) : {}
   const given = {

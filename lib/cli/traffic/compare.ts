@@ -11,7 +11,8 @@ import { count, print, printable, toJson } from '../output'
 import { sessionCommand, withSession, type SessionFlags } from './session-flags'
 
 const writing = lazy(
-  () => require('../../traffic/describe/to-document') as typeof import('../../traffic/describe/to-document'),
+  () =>
+    require('../../traffic/describe/to-document') as typeof import('../../traffic/describe/to-document'),
 )
 
 interface Flags extends SessionFlags, DiffFlags {
@@ -78,7 +79,8 @@ async function drift(
   id: string | undefined,
   flags: SessionFlags & { spec: string; json?: true; allowRemote?: true },
 ): Promise<void> {
-  const { findDrift } = require('../../traffic/drift/find-drift') as typeof import('../../traffic/drift/find-drift')
+  const { findDrift } =
+    require('../../traffic/drift/find-drift') as typeof import('../../traffic/drift/find-drift')
   const document = await readDocumentFetching(flags.spec, flags.allowRemote)
   const result = withSession(id, flags, (session, store) => ({
     ...findDrift(readSummaries(store, session.id), document, {

@@ -13,7 +13,7 @@ import { Converter } from '../../typescript/convert/converter'
 import { describeOperation, docOf } from '../../typescript/doc-comment'
 import { toOperation } from './read-endpoint'
 import { sourceFileOf } from '../../infer/handlers/positions'
-import { openSources, placeOf, targetOf, type Sources } from '../../typescript/program'
+import { openSources, locationOf, targetOf, type Sources } from '../../typescript/program'
 
 /** One operation of an API schema, in OpenAPI 3.1. */
 export interface ParsedEndpoint {
@@ -116,7 +116,7 @@ function findType(path: string, file: string, name: string, sources: Sources): t
     if (!isKnown)
       warn(
         'ROUTEBOOK_ODD_TYPE',
-        `${placeOf(moduleSpecifier, sources)}: ${moduleSpecifier.getText()} cannot be found, so its types accept anything.`,
+        `${locationOf(moduleSpecifier, sources)}: ${moduleSpecifier.getText()} cannot be found, so its types accept anything.`,
       )
   }
   const module = checker.getSymbolAtLocation(source)

@@ -22,7 +22,7 @@ const HELPERS: Partial<Record<string, string[]>> = {
   EndpointWithQuery: ['data', 'query', 'error'],
   EndpointWithFormData: ['data', 'formData', 'error'],
 }
-const PLACES = { params: 'path', query: 'query', headers: 'header', cookies: 'cookie' }
+const LOCATIONS = { params: 'path', query: 'query', headers: 'header', cookies: 'cookie' }
 
 const tagOf = (doc: Doc | undefined, name: string): string | undefined =>
   doc?.tags.find(([tag]) => tag === name)?.[1]
@@ -30,8 +30,8 @@ const tagOf = (doc: Doc | undefined, name: string): string | undefined =>
 /** Writes the operation of one method of an API schema. */
 export function toOperation(method: ts.Symbol, path: string, converter: Converter): JsonObject {
   const parts = partsOf(method, converter.sources.checker)
-  const declared = Object.entries(PLACES).flatMap(([name, place]) =>
-    parametersOf(parts.get(name), place, converter),
+  const declared = Object.entries(LOCATIONS).flatMap(([name, location]) =>
+    parametersOf(parts.get(name), location, converter),
   )
   const inPath = [...new Set(namesIn(path))].map(
     (name) =>
@@ -121,7 +121,11 @@ function schemaOfPart({ type, node, doc }: Part, converter: Converter): JsonObje
   )
 }
 
-function parametersOf(part: Part | undefined, place: string, converter: Converter): JsonObject[] {
+function parametersOf(
+  part: Part | undefined,
+  location: string,
+  converter: Converter,
+): JsonObject[] {
   const type = part && converter.sources.checker.getNonNullableType(part.type)
   return (type ? converter.fieldsOf({ type }) : []).map((field) => {
     const declaration = type?.getProperty(field.name)?.declarations?.[0]
@@ -129,7 +133,7 @@ function parametersOf(part: Part | undefined, place: string, converter: Converte
     const [style, explode, contentType] = ['style', 'explode', 'contenttype'].map((tag) =>
       tagOf(doc, tag),
     )
-    const plain = toParameter(field, place, { converter })
+    const plain = toParameter(field, location, { converter })
     if (contentType)
       return {
         ...without(plain, 'schema', 'style', 'explode'),

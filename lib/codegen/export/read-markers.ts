@@ -17,7 +17,7 @@ import { docOfFunction } from '../../infer/handlers/registration'
 import type { Tools } from '../../infer/handlers/responses'
 import { EMPTY_SCOPE } from '../../infer/handlers/value'
 import { optionOf, readMarkers, textsOf, withMarkers } from '../../infer/markers'
-import { markerOf, openSources, placeOf } from '../../typescript/program'
+import { markerOf, openSources, locationOf } from '../../typescript/program'
 
 /** The configuration of `generate`. */
 export interface LilSchemyOptions {
@@ -81,7 +81,7 @@ function toEndpoint(call: ts.CallExpression, tools: Tools): ParsedEndpoint {
   if (!method || given === undefined || !first) {
     throw new RoutebookError(
       'ROUTEBOOK_BAD_SCHEMA',
-      `${placeOf(call, tools.evaluator.sources)}: LilPath needs a handler, and a method and a path that are constants.`,
+      `${locationOf(call, tools.evaluator.sources)}: LilPath needs a handler, and a method and a path that are constants.`,
     )
   }
   const path = given.replace(/^\/?/, '/').replace(/(?<=\/):(\w+)/g, '{$1}')

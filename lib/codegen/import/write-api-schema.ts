@@ -93,10 +93,10 @@ function toMethod(
   const members = [
     toAnswers('data', successes.length > 0 ? successes : fallback, writer, jsdoc) ??
       writer.member('data', true, true),
-    ...Object.entries(GROUPS).map(([place, name]) =>
+    ...Object.entries(GROUPS).map(([location, name]) =>
       toGroup(
         name,
-        parameters.filter((each) => each.in === place),
+        parameters.filter((each) => each.in === location),
         writer,
         jsdoc,
       ),

@@ -159,10 +159,10 @@ export class Evaluator {
 
   /** Gives the function that a running one is, or that a package's wrapper holds. */
   fromLive(live: LiveFunction | undefined): FunctionValue | undefined {
-    const node = live?.place && functionAt(live.place, this.sources)
+    const node = live?.location && functionAt(live.location, this.sources)
     if (node) return { kind: 'function', node, scope: { ...EMPTY_SCOPE, closure: live.closure } }
     const inner =
-      live && !live.place
+      live && !live.location
         ? Object.values(live.closure).flatMap((each) => this.fromLive(each) ?? [])
         : []
     return inner.length === 1 && inner[0] && this.isHandler(inner[0]) ? inner[0] : undefined

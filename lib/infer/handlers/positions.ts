@@ -24,10 +24,10 @@ function nodesAt({ file, line, column }: SourceLocation, sources: Sources): [ts.
 
 /** Gives the call that a stack frame is at: V8 points at the callee's last name, or at the `(`. */
 export function callAt(
-  place: SourceLocation,
+  location: SourceLocation,
   sources: Sources,
 ): ts.CallExpression | ts.NewExpression | undefined {
-  const [nodes, offset] = nodesAt(place, sources)
+  const [nodes, offset] = nodesAt(location, sources)
   const call = nodes.find((node) => ts.isCallExpression(node) || ts.isNewExpression(node))
   const isAtCallee =
     call &&
@@ -37,10 +37,10 @@ export function callAt(
 
 /** Gives the function whose head is at a place. */
 export function functionAt(
-  place: SourceLocation,
+  location: SourceLocation,
   sources: Sources,
 ): ts.FunctionLikeDeclaration | undefined {
-  const [nodes, offset] = nodesAt(place, sources)
+  const [nodes, offset] = nodesAt(location, sources)
   const found = nodes.find(isFunction)
   return found && offset < (found.body?.getStart() ?? 0) ? found : undefined
 }

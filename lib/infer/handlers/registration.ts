@@ -2,7 +2,7 @@ import { METHODS } from 'node:http'
 import { ts } from 'ts-morph'
 import { docAt, docOf, type Doc } from '../../typescript/doc-comment'
 import { isOwn } from '../../typescript/program'
-import type { SiteCall } from '../question'
+import type { RegisteringCall } from '../question'
 import type { Evaluator } from './evaluator'
 import { callAt } from './positions'
 import { bare, EMPTY_SCOPE, type FunctionValue, type Scope, type Value } from './value'
@@ -21,18 +21,18 @@ const VERBS = new Set([...METHODS.map((method) => method.toLowerCase()), 'all'])
 
 /** Finds a route's handlers from where it was registered. Gives undefined if that is not its call. */
 export function readRegistration(
-  site: SiteCall,
+  facts: RegisteringCall,
   patterns: string[],
   evaluator: Evaluator,
 ): Registration | undefined {
-  const calls = site.frames.map((frame) => callAt(frame, evaluator.sources))
+  const calls = facts.frames.map((frame) => callAt(frame, evaluator.sources))
   const [call] = calls
   if (!call || !ts.isCallExpression(call)) return undefined
   const [scope, outer] = scopeAt(calls, evaluator)
-  const [holder, verb = site.verb] = evaluator.accessOf(bare(call.expression), scope) ?? []
+  const [holder, verb = facts.verb] = evaluator.accessOf(bare(call.expression), scope) ?? []
   const result: Registration = { handlers: [], packaged: [], doc: undefined, isWhole: true }
   if (!holder || verb === 'call' || verb === 'apply') return { ...result, isWhole: false }
-  if ((verb === 'del' ? 'delete' : verb) !== site.verb) return undefined
+  if ((verb === 'del' ? 'delete' : verb) !== facts.verb) return undefined
 
   // A route from `route()` takes no path. Sources newer than the build show as a different one.
   const args = evaluator.argumentsOf(call.arguments, scope)

@@ -4,7 +4,7 @@ import { unite } from '../../schema/union'
 import type { Typed } from '../../typescript/convert/context'
 import type { Field } from '../../typescript/convert/objects'
 import { membersOf } from '../../typescript/program'
-import type { Site } from '../question'
+import type { RouteFacts } from '../question'
 import type { Findings, Input } from './findings'
 import type { Tools } from './responses'
 import type { Value } from './value'
@@ -12,12 +12,12 @@ import type { Value } from './value'
 /** Headers that other fields of a document describe, or that a browser sets by itself. */
 const NOT_PARAMETERS =
   /^(?:accept(?:-encoding)?|authorization|content-(?:type|length)|cookie|host|origin|referr?er|user-agent|x-forwarded-.*)$/
-const PLACES = { params: 'path', query: 'query', headers: 'header' } as const
+const LOCATIONS = { params: 'path', query: 'query', headers: 'header' } as const
 
 /** Writes the `parameters` and `requestBody` of a route: all that is known, or only what is declared. */
 export function toRequest(
   { inputs }: Findings,
-  site: Site,
+  facts: RouteFacts,
   packaged: Value[],
   tools: Tools,
   onlyDeclared: boolean,
@@ -31,34 +31,34 @@ export function toRequest(
         // Express's own types say of each path parameter that it is text, and of a wildcard a list.
         return (
           part === 'query' ||
-          (site.pathNames.includes(name) &&
+          (facts.pathNames.includes(name) &&
             !/^\{("type":"string"|"type":"array","items":\{"type":"string"\}|"anyOf".*)?\}$/.test(
               JSON.stringify(schema),
             ))
         )
       })
-      .map((field) => toParameter(field, PLACES[part], tools)),
+      .map((field) => toParameter(field, LOCATIONS[part], tools)),
   )
-  const hasBody = site.method !== 'GET' && site.method !== 'HEAD'
+  const hasBody = facts.method !== 'GET' && facts.method !== 'HEAD'
   const requestBody = hasBody
-    ? toBody(seen(inputs.body), site, uploadsIn(packaged, tools), tools)
+    ? toBody(seen(inputs.body), facts, uploadsIn(packaged, tools), tools)
     : undefined
   return { ...(parameters.length > 0 && { parameters }), ...(requestBody && { requestBody }) }
 }
 
 export function toParameter(
   { name, schema, required }: Field,
-  place: string,
+  location: string,
   { converter }: Pick<Tools, 'converter'>,
 ): JsonObject {
   const { description, deprecated } = schema
   const { type, properties } = converter.components.behind(schema)?.schema ?? schema
-  const isDeep = place === 'query' && (type === 'object' || !!properties)
+  const isDeep = location === 'query' && (type === 'object' || !!properties)
   return {
     name,
-    in: place,
+    in: location,
     description,
-    required: required || place === 'path',
+    required: required || location === 'path',
     deprecated,
     ...(isDeep && { style: 'deepObject', explode: true }),
     schema: without(schema, 'description', 'deprecated'),
@@ -103,7 +103,7 @@ function fieldsOfInput(
 
 function toBody(
   input: Input,
-  { middleware }: Site,
+  { middleware }: RouteFacts,
   uploads: JsonObject | undefined,
   tools: Tools,
 ): JsonObject | undefined {

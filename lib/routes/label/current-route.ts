@@ -1,14 +1,14 @@
 import { groupBy } from '../../group'
 import { forecast } from './forecast'
 import type { Request, Router } from '../internals'
-import { journeyOf } from './dispatch'
+import { dispatchOf } from './dispatch'
 import { matchLayer } from '../patterns/match'
 import { chainOf, stepInto, type Step } from '../steps'
 import { routeTable, type RouteEntry, type RouteTable } from '../list/walk'
 
 /** Gives the route whose handlers are running, or undefined in `use()` middleware. */
 export function runningRoute(req: Request): Step | undefined {
-  const step = journeyOf(req)?.at?.step
+  const step = dispatchOf(req)?.at?.step
   return step?.record.options.end ? step : undefined
 }
 
@@ -18,13 +18,13 @@ export function comingRoute(
   params: Record<string, unknown>,
   skips?: (step: Step) => boolean,
 ): Step | undefined {
-  return forecast(req, journeyOf(req)?.at, params, skips)
+  return forecast(req, dispatchOf(req)?.at, params, skips)
 }
 
 /** Gives the parameters of every mount above a request, which `req.params` has only if merged. */
 export function paramsSoFar(req: Request): Record<string, unknown> {
   let params = { ...req.params }
-  for (let visit = journeyOf(req)?.at; visit; visit = visit.parent) {
+  for (let visit = dispatchOf(req)?.at; visit; visit = visit.parent) {
     params = { ...visit.params, ...params }
   }
   return params

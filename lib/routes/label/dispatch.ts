@@ -37,7 +37,7 @@ export interface Gating {
 }
 
 /** Where a request has been. It lives on the request, so no other request can disturb it. */
-export interface Journey {
+export interface Dispatch {
   newest: Visit | undefined
   /** Where the request stands, or stood when it failed. Undefined once every router has passed. */
   at: Visit | undefined
@@ -59,15 +59,8 @@ export interface Journey {
   gate: ((step: Step) => boolean) | undefined
 }
 
-export const JOURNEY = Symbol.for('routebook.journey.v1')
+export const DISPATCH = Symbol.for('routebook.journey.v1')
 
-export function journeyOf(req: Request & { [JOURNEY]?: Journey }): Journey | undefined {
-  return peek(req, JOURNEY)
-}
-
-/** Gives the path of a request target, which may be a whole URL. */
-export function pathnameOf(url: string): string {
-  const end = url.search(/[?#]/)
-  const path = end < 0 ? url : url.slice(0, end)
-  return path.startsWith('/') ? path : path.replace(/^[^/]*:\/\/[^/]*\/?/, '/')
+export function dispatchOf(req: Request & { [DISPATCH]?: Dispatch }): Dispatch | undefined {
+  return peek(req, DISPATCH)
 }

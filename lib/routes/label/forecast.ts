@@ -1,6 +1,7 @@
 import { generationOf } from '../generations'
 import { handlesMethod, type Router, type Request } from '../internals'
-import { pathnameOf, type Visit } from './dispatch'
+import { pathnameOf } from '../../pathname'
+import { type Visit } from './dispatch'
 import { matchLayer, memberFor, type Match } from '../patterns/match'
 import { childOf, recordOf } from '../record/recover'
 import { routerOf } from '../registry'

@@ -1,16 +1,16 @@
 import { peek } from '../../peek'
 import { hook } from '../hook'
 import type { Layer, Request, Route } from '../internals'
-import { journeyOf, type Gating, type HandlerGate } from './dispatch'
+import { dispatchOf, type Gating, type HandlerGate } from './dispatch'
 import { registry } from '../registry'
 
 type Gated = Request & { route?: Route; [GATING]?: Gating }
 
-/** For a request that has no journey. */
+/** For a request that has no dispatch. */
 const GATING = Symbol.for('routebook.gating.v1')
 
 function gatingOf(req: Gated): Gating | undefined {
-  return journeyOf(req)?.gating ?? peek(req, GATING)
+  return dispatchOf(req)?.gating ?? peek(req, GATING)
 }
 
 /**
@@ -24,8 +24,8 @@ export function gateHandlers(req: Gated, gate: HandlerGate): void {
     return
   }
   const gating: Gating = { gates: [gate], route: peek(req, 'route'), entered: undefined }
-  const journey = journeyOf(req)
-  if (journey) journey.gating = gating
+  const dispatch = dispatchOf(req)
+  if (dispatch) dispatch.gating = gating
   else req[GATING] = gating
   Object.defineProperty(req, 'route', ROUTE)
 }

@@ -1,32 +1,32 @@
 import type { Pattern } from '../../../types/routes'
 import { forecast } from './forecast'
 import type { Request } from '../internals'
-import { journeyOf } from './dispatch'
+import { dispatchOf } from './dispatch'
 import { pathOf, patternsTo, type Step } from '../steps'
 
 /** Gives the step that a request is labelled by: its route, its forecast, or its holder. */
 function labelled(req: Request): Step | undefined {
-  const journey = journeyOf(req)
-  if (!journey) return undefined
-  const holder = journey.at?.step ?? journey.at?.mount
-  const step = journey.ownRoute ? holder : (journey.route ?? forecast(req, journey.at) ?? holder)
+  const dispatch = dispatchOf(req)
+  if (!dispatch) return undefined
+  const holder = dispatch.at?.step ?? dispatch.at?.mount
+  const step = dispatch.ownRoute ? holder : (dispatch.route ?? forecast(req, dispatch.at) ?? holder)
   return step?.known ? step : undefined
 }
 
 function originalRoute(req: Request): string | undefined {
-  const journey = journeyOf(req)
-  if (journey?.route?.known && !journey.ownRoute) return pathOf(journey.route)
+  const dispatch = dispatchOf(req)
+  if (dispatch?.route?.known && !dispatch.ownRoute) return pathOf(dispatch.route)
   const step = labelled(req)
   if (!step) return undefined
   const path = pathOf(step)
   if (step.record.options.end) return path
-  const own = journey?.ownRoute
+  const own = dispatch?.ownRoute
   return path === '/' ? own : path + (own ?? '')
 }
 
 function matchedRoutes(req: Request): Pattern[] {
   const step = labelled(req)
-  const own = journeyOf(req)?.ownRoute
+  const own = dispatchOf(req)?.ownRoute
   return step ? [...patternsTo(step), ...(own ? [own] : [])] : []
 }
 
@@ -50,6 +50,6 @@ export function defineLabels(target: object): void {
 
 /** Labels a request that routebook's middleware answers, as if a route at `pattern` had. */
 export function labelOwnRoute(req: Request, pattern: string): void {
-  const journey = journeyOf(req)
-  if (journey && !journey.at?.step?.record.options.end) journey.ownRoute = pattern
+  const dispatch = dispatchOf(req)
+  if (dispatch && !dispatch.at?.step?.record.options.end) dispatch.ownRoute = pattern
 }

@@ -3,7 +3,8 @@ import { peek } from '../../peek'
 import { forwards } from '../record/forwarder'
 import { hook } from '../hook'
 import { handlesMethod, isErrorHandler, type Layer, type Router, type Request } from '../internals'
-import { JOURNEY, journeyOf, pathnameOf, type Journey, type Visit } from './dispatch'
+import { pathnameOf } from '../../pathname'
+import { DISPATCH, dispatchOf, type Dispatch, type Visit } from './dispatch'
 import { defineLabels } from './request-labels'
 import { memberFor } from '../patterns/match'
 import { touch } from '../record/registrations'
@@ -22,19 +23,19 @@ export function trackRouters(prototype: object): void {
       function handle(this: Router, req: Request, res: unknown, done: unknown): unknown {
         const probe = peek(req as { [PROBE]?: (router: Router) => never }, PROBE)
         if (probe) probe(this)
-        const journey = typeof done === 'function' ? (journeyOf(req) ?? begin(req)) : undefined
-        if (!journey) return original.call(this, req, res, done)
+        const dispatch = typeof done === 'function' ? (dispatchOf(req) ?? begin(req)) : undefined
+        if (!dispatch) return original.call(this, req, res, done)
 
-        const visit = open(journey, this, req)
+        const visit = open(dispatch, this, req)
         return original.call(this, req, res, (...args: unknown[]) => {
-          close(journey, visit, args[0])
+          close(dispatch, visit, args[0])
           return (done as Done)(...args)
         })
       },
   )
 }
 
-/** Begins the journey before Express swaps the request's prototype, after which a new field costs far more. */
+/** Begins the dispatch before Express swaps the request's prototype, after which a new field costs far more. */
 export function trackApps(application: object): void {
   hook<object>(
     application,
@@ -42,11 +43,11 @@ export function trackApps(application: object): void {
     (original) =>
       function handle(
         this: object,
-        req: Request & { [JOURNEY]?: Journey },
+        req: Request & { [DISPATCH]?: Dispatch },
         res: unknown,
         done: unknown,
       ): unknown {
-        if (req instanceof IncomingMessage) req[JOURNEY] ??= newJourney()
+        if (req instanceof IncomingMessage) req[DISPATCH] ??= newDispatch()
         return original.call(this, req, res, done)
       },
   )
@@ -71,8 +72,8 @@ export function trackLayers(prototype: object): void {
       name,
       (original) =>
         function handleError(this: Layer, ...args: [unknown, Request, unknown, unknown]): unknown {
-          const journey = journeyOf(args[1])
-          if (journey) journey.failed = true
+          const dispatch = dispatchOf(args[1])
+          if (dispatch) dispatch.failed = true
           if ('route' in this && isErrorHandler(this.handle)) enter(this, args[1], true)
           return original.apply(this, args)
         },
@@ -81,11 +82,11 @@ export function trackLayers(prototype: object): void {
 }
 
 /** Has `gate` asked before each layer that a request enters. Where it says no, it must answer the request. */
-export function gateRequest(req: Request, gate: Journey['gate']): void {
+export function gateRequest(req: Request, gate: Dispatch['gate']): void {
   begin(req).gate = gate
 }
 
-function newJourney(): Journey {
+function newDispatch(): Dispatch {
   return {
     newest: undefined,
     at: undefined,
@@ -101,18 +102,18 @@ function newJourney(): Journey {
   }
 }
 
-function begin(req: Request): Journey {
+function begin(req: Request): Dispatch {
   // HTTP/2 requests and test doubles do not inherit the labels.
   if (!Reflect.has(req, 'originalRoute')) defineLabels(req)
-  const journey = newJourney()
+  const dispatch = newDispatch()
   // A WeakMap in its place costs the garbage collector about twice what this costs.
-  Reflect.set(req, JOURNEY, journey)
-  return journey
+  Reflect.set(req, DISPATCH, dispatch)
+  return dispatch
 }
 
-function open(journey: Journey, router: Router, req: Request): Visit {
-  let parent = journey.caller
-  let mount = journey.callerMount
+function open(dispatch: Dispatch, router: Router, req: Request): Visit {
+  let parent = dispatch.caller
+  let mount = dispatch.callerMount
   // A handler that sends the request through an enclosing router again starts over from there.
   let again = parent
   while (again && again.router !== router) again = again.parent
@@ -125,7 +126,7 @@ function open(journey: Journey, router: Router, req: Request): Visit {
   const visit: Visit = {
     router,
     parent,
-    previous: journey.newest,
+    previous: dispatch.newest,
     mount,
     baseUrl,
     open: true,
@@ -135,7 +136,7 @@ function open(journey: Journey, router: Router, req: Request): Visit {
     innerBaseUrl: baseUrl,
     params: undefined,
   }
-  return (journey.newest = journey.at = visit)
+  return (dispatch.newest = dispatch.at = visit)
 }
 
 /** Keeps the first router that a function calls, for the next walk to warn of. */
@@ -149,21 +150,21 @@ function noteCall(record: LayerRecord, router: Router): void {
   touch(record.router)
 }
 
-function close(journey: Journey, visit: Visit, error: unknown): void {
+function close(dispatch: Dispatch, visit: Visit, error: unknown): void {
   visit.open = false
-  journey.caller = visit.parent
-  journey.callerMount = visit.mount
-  if (error) journey.failed = true
-  else journey.at = visit.parent
+  dispatch.caller = visit.parent
+  dispatch.callerMount = visit.mount
+  if (error) dispatch.failed = true
+  else dispatch.at = visit.parent
 }
 
 /** Tells whether the layer may run. */
 function enter(layer: Layer, req: Request, failed: boolean): boolean {
-  const journey = journeyOf(req)
-  if (!journey) return true
+  const dispatch = dispatchOf(req)
+  if (!dispatch) return true
   try {
     const known = registry.layers.get(layer)
-    const visit = visitOf(journey, layer, known?.router)
+    const visit = visitOf(dispatch, layer, known?.router)
     // A HEAD request is handed to every route on its path, even one with nothing to run for it.
     if (!visit || (layer.route && !handlesMethod(layer.route, peek(req, 'method')))) return true
 
@@ -171,31 +172,31 @@ function enter(layer: Layer, req: Request, failed: boolean): boolean {
     const path = peek(req, '_parsedUrl')?.pathname ?? pathnameOf(peek(req, 'url') ?? '')
     const sole = record.firstParent === visit.mount ? record.soleStep : undefined
     const step = sole ?? stepInto(visit.mount, record, Math.max(memberFor(record, path), 0))
-    journey.caller = visit
-    journey.callerMount = layer.route ? visit.mount : step
+    dispatch.caller = visit
+    dispatch.callerMount = layer.route ? visit.mount : step
     if (failed) return true
 
-    if (layer.route) journey.route = step
-    journey.failed = false
-    journey.at = visit
+    if (layer.route) dispatch.route = step
+    dispatch.failed = false
+    dispatch.at = visit
     visit.step = step
     visit.path = path
     visit.innerUrl = peek(req, 'url') ?? ''
     visit.innerBaseUrl = peek(req, 'baseUrl') ?? ''
     visit.params = peek(req, 'params')
-    return !journey.gate || journey.gate(step)
+    return !dispatch.gate || dispatch.gate(step)
   } catch {
     // A label is never worth a failed request, but a gate fails closed.
-    return !journey.gate
+    return !dispatch.gate
   }
 }
 
 /** The newest visit is not always the one: a timeout resumes an outer router past an inner one. */
-function visitOf(journey: Journey, layer: Layer, owner: Router | undefined): Visit | undefined {
-  for (let visit = journey.newest; visit; visit = visit.previous) {
+function visitOf(dispatch: Dispatch, layer: Layer, owner: Router | undefined): Visit | undefined {
+  for (let visit = dispatch.newest; visit; visit = visit.previous) {
     if (visit.open && visit.router === owner) return visit
   }
-  for (let visit = journey.newest; visit; visit = visit.previous) {
+  for (let visit = dispatch.newest; visit; visit = visit.previous) {
     if (visit.open && visit.router.stack.includes(layer)) return visit
   }
   return undefined

@@ -1,11 +1,11 @@
 import { peek } from '../../peek'
 import { adopt } from '../instrument'
 import { isApp, type Request, type Router } from '../internals'
-import { journeyOf } from '../label/dispatch'
+import { dispatchOf } from '../label/dispatch'
 import { registry, routerOf } from '../registry'
 
 /** Gives the router of the nearest app that a handler is mounted in, else the outermost router. */
-export function scopeOf(handler: object): Router | undefined {
+export function appRouterOf(handler: object): Router | undefined {
   const seen = new Set<Router>()
   let router = registry.parents.get(handler)
   while (router && !registry.routerApps.has(router) && !seen.has(router)) {
@@ -25,15 +25,15 @@ export function rootOf(router: Router): Router {
   return [...way].at(-1) ?? router
 }
 
-/** Gives the scope of a request in flight, which also sees through a wrapping function. */
-export function scopeOfRequest(req: Request & { app?: unknown }): Router | undefined {
+/** Gives the app router of a request in flight, which also sees through a wrapping function. */
+export function appRouterOfRequest(req: Request & { app?: unknown }): Router | undefined {
   const app = peek(req, 'app')
   if (isApp(app)) {
     const router = routerOf(app)
-    if (router && !journeyOf(req)) adopt(router)
+    if (router && !dispatchOf(req)) adopt(router)
     return router
   }
-  let visit = journeyOf(req)?.caller
+  let visit = dispatchOf(req)?.caller
   while (visit?.parent) visit = visit.parent
   return visit?.router
 }

@@ -34,10 +34,10 @@ export function warnOfCalledRouters(callers: Caller[], walked: Set<Router>): voi
     if (told.has(step.record)) continue
     told.add(step.record)
     const source = sourceOf(call)
-    const place = source ? `${relative('.', source.file)}:${source.line}` : nameOf(handler)
+    const location = source ? `${relative('.', source.file)}:${source.line}` : nameOf(handler)
     warn(
       'ROUTEBOOK_CALLED_ROUTER',
-      `A router or app is called from a function at ${pathOf(step)} (${place}), so the paths of ` +
+      `A router or app is called from a function at ${pathOf(step)} (${location}), so the paths of ` +
         'its routes are not certain, and they are left out. Mount it with use(path, router), ' +
         "and move any condition into middleware of its own that calls next('router'). To leave " +
         'it out with no warning, put oapi.hide() before the function.',

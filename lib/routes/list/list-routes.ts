@@ -3,7 +3,7 @@ import { isApp, nameOf, type Route, type Router } from '../internals'
 import { parsePattern } from '../patterns/parse-pattern'
 import { childOf, handlerOf, isAppClosure, recordOf } from '../record/recover'
 import { routerOf, type LayerRecord } from '../registry'
-import { warnOfLostMount } from './walk'
+import { warnOfLostMount } from './lost-mount'
 
 /** Gives what router 2.3 gives natively, on the generations before it. */
 export function listRoutes(router: Router): ListedRoute[] {

@@ -1,6 +1,6 @@
 import { METHODS } from 'node:http'
-import { warn } from '../../errors'
 import { warnOfCalledRouters, type Caller } from './called-routers'
+import { warnOfLostMount } from './lost-mount'
 import { CoverIndex } from '../patterns/cover'
 import { adopt } from '../instrument'
 import { isErrorHandler, type App, type Handler, type Route, type Router } from '../internals'
@@ -209,14 +209,5 @@ export function isMeantFor(middleware: Step, route: Step): boolean {
   const { call } = middleware.record
   return chain.some(
     (step) => step.parent === middleware.parent && (!call?.mounts || step.record.call === call),
-  )
-}
-
-export function warnOfLostMount(): void {
-  warn(
-    'ROUTEBOOK_LOST_MOUNT',
-    'A router or app was mounted before routebook was loaded, and this version of Express does ' +
-      'not keep where. Its routes are left out. Load routebook first: start Node with ' +
-      '--import routebook/register, or make routebook/register the first import.',
   )
 }

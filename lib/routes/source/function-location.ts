@@ -2,12 +2,12 @@ import { Session, type Runtime } from 'node:inspector'
 import type { SourceLocation } from '../../../types/routes'
 import type { Handler } from '../internals'
 import { mainRealm } from './main-realm'
-import { originalPlace } from './source-maps'
+import { originalLocation } from './source-maps'
 
 /** Where a function is written, and the same for the functions that it closes over. */
 export interface LiveFunction {
   /** Undefined for one of a package. */
-  place: SourceLocation | undefined
+  location: SourceLocation | undefined
   closure: Record<string, LiveFunction>
 }
 
@@ -15,7 +15,7 @@ const HOLDER = 'routebook.functions'
 const MAX_WRAPPERS = 4
 
 /** Asks V8 where functions are. This opens no port: the session is inside the process. */
-export function placeFunctions(functions: Handler[]): Map<Handler, LiveFunction | undefined> {
+export function locateFunctions(functions: Handler[]): Map<Handler, LiveFunction | undefined> {
   const session = new Session()
   const urls = new Map<string, string>()
   // In the same thread, the inspector answers before `post()` returns.
@@ -45,9 +45,9 @@ export function placeFunctions(functions: Handler[]): Map<Handler, LiveFunction 
     const at = fields.get('[[FunctionLocation]]')?.value as
       { scriptId: string; lineNumber: number; columnNumber: number } | undefined
     const url = at && urls.get(at.scriptId)
-    const place =
+    const location =
       url && !url.includes('/node_modules/')
-        ? originalPlace(url, at.lineNumber + 1, at.columnNumber + 1)
+        ? originalLocation(url, at.lineNumber + 1, at.columnNumber + 1)
         : undefined
     // The outermost scopes are the module's and the global one, which the sources show well enough.
     const scopes = depth < MAX_WRAPPERS ? [...open(fields.get('[[Scopes]]')).values()] : []
@@ -64,7 +64,7 @@ export function placeFunctions(functions: Handler[]): Map<Handler, LiveFunction 
         if (found) closure[name] = found
       }
     }
-    return { place, closure }
+    return { location, closure }
   }
 
   session.connect()

@@ -25,43 +25,47 @@ const maps = new Map<string, FileMap | undefined>()
 /** Gives where the app made a call: the nearest frame of its own, else of the package that did. */
 export function sourceOf(call: Call | undefined): SourceLocation | undefined {
   let inPackage: SourceLocation | undefined
-  for (const place of placesOf(call)) {
-    if (!PACKAGE.test(place.file)) return place
-    if (!FRAMEWORK.test(place.file)) inPackage ??= place
+  for (const location of locationsOf(call)) {
+    if (!PACKAGE.test(location.file)) return location
+    if (!FRAMEWORK.test(location.file)) inPackage ??= location
   }
   return inPackage
 }
 
 /** Gives the app's own frames of a call, and whether the first of them called Express itself. */
 export function ownFramesOf(call: Call): { frames: SourceLocation[]; isDirect: boolean } {
-  const places = [...placesOf(call)].filter(({ file }) => !FRAMEWORK.test(file))
-  const frames = places.filter(({ file }) => !PACKAGE.test(file))
-  return { frames, isDirect: frames[0] === places[0] }
+  const locations = [...locationsOf(call)].filter(({ file }) => !FRAMEWORK.test(file))
+  const frames = locations.filter(({ file }) => !PACKAGE.test(file))
+  return { frames, isDirect: frames[0] === locations[0] }
 }
 
 /** Gives where a position in a running script is in its source. */
-export function originalPlace(url: string, line: number, column: number): SourceLocation {
-  const place = { file: url.startsWith('file:') ? fileURLToPath(url) : url, line, column }
-  return inSource(url, place)
+export function originalLocation(url: string, line: number, column: number): SourceLocation {
+  const location = { file: url.startsWith('file:') ? fileURLToPath(url) : url, line, column }
+  return inSource(url, location)
 }
 
 /** Gives the frames of a call, innermost first, through source maps where there are any. */
-function* placesOf(call: Call | undefined): Generator<SourceLocation> {
+function* locationsOf(call: Call | undefined): Generator<SourceLocation> {
   for (const frame of call?.frames ?? []) {
     const name = frame.getFileName()
     if (!name) continue
     const file = name.startsWith('file:') ? fileURLToPath(name) : name
     if (!isAbsolute(file) || isOwn(file)) continue
-    const place = { file, line: frame.getLineNumber() ?? 1, column: frame.getColumnNumber() ?? 1 }
-    yield PACKAGE.test(file) ? place : inSource(name, place)
+    const location = {
+      file,
+      line: frame.getLineNumber() ?? 1,
+      column: frame.getColumnNumber() ?? 1,
+    }
+    yield PACKAGE.test(file) ? location : inSource(name, location)
   }
 }
 
-function inSource(name: string, place: SourceLocation): SourceLocation {
+function inSource(name: string, location: SourceLocation): SourceLocation {
   // Jest compiles JavaScript too, so a map beside the file is not of the code that runs.
-  if (isSandboxed()) return formatted(place) ?? mapped(name, place) ?? place
-  const isTypeScript = /\.[cm]?tsx?$/.test(place.file)
-  return mapped(name, place) ?? (isTypeScript ? formatted(place) : undefined) ?? place
+  if (isSandboxed()) return formatted(location) ?? mapped(name, location) ?? location
+  const isTypeScript = /\.[cm]?tsx?$/.test(location.file)
+  return mapped(name, location) ?? (isTypeScript ? formatted(location) : undefined) ?? location
 }
 
 function isOwn(file: string): boolean {
@@ -104,17 +108,17 @@ function loadMap(name: string, file: string): FileMap | undefined {
 }
 
 /** ts-node and test runners keep their maps in memory, behind `Error.prepareStackTrace`. */
-function formatted(place: SourceLocation): SourceLocation | undefined {
+function formatted(location: SourceLocation): SourceLocation | undefined {
   // Jest 30 sets it only outside its sandbox, which is where Node too looks next.
   const owner = [Error, mainRealm().Error].find(
     (each) => typeof Reflect.get(each, 'prepareStackTrace') === 'function',
   )
   try {
-    const text: unknown = owner?.prepareStackTrace(new Error(), [frameAt(place)])
+    const text: unknown = owner?.prepareStackTrace(new Error(), [frameAt(location)])
     const match = typeof text === 'string' ? /at (.*):(\d+):(\d+)\)?\s*$/.exec(text) : null
     if (!match) return undefined
     const named = match[1]?.replace(/^\S+ \(/, '') ?? ''
-    const file = isAbsolute(named) && existsSync(named) ? named : place.file
+    const file = isAbsolute(named) && existsSync(named) ? named : location.file
     return { file, line: Number(match[2]), column: Number(match[3]) }
   } catch {
     return undefined

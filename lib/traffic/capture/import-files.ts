@@ -7,7 +7,13 @@ import { readHar } from './har'
 import { KnownPaths } from '../learn/known-paths'
 import { createSession, findSession, touchSession, type Session } from '../persist/sessions'
 import { readSummaries, takeSnapshot, writeSummary, type Snapshot } from '../persist/summary-rows'
-import { mergeSummaries, samplesIn, summaryAt, withoutValues, type Summaries } from '../learn/summary'
+import {
+  mergeSummaries,
+  samplesIn,
+  summaryAt,
+  withoutValues,
+  type Summaries,
+} from '../learn/summary'
 
 export interface ImportOptions {
   db: string

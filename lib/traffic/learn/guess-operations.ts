@@ -1,5 +1,5 @@
 import type { Exchange } from '../../../types/traffic'
-import { pathnameOf } from '../../routes/label/dispatch'
+import { pathnameOf } from '../../pathname'
 import type { KnownPaths } from './known-paths'
 import { isTelling, learn } from './count-exchange'
 import { FIXED, isValue, MAX_SEGMENTS, PARAMETER, segmentsOf, splitSuffix } from './split-path'

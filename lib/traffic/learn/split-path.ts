@@ -1,6 +1,6 @@
 import { unescape } from 'node:querystring'
 import { isPlural } from 'pluralize'
-import { pathnameOf } from '../../routes/label/dispatch'
+import { pathnameOf } from '../../pathname'
 import { parameterAfter } from '../../schema/names'
 import { outlineOf } from '../../schema/path-item'
 import { isSecretName } from '../../store/sensitive'

@@ -2,7 +2,7 @@ import { ts } from 'ts-morph'
 import { asArray, asObject, type JsonObject } from '../../schema/json'
 import { unite } from '../../schema/union'
 import { TypeGraph } from '../missing'
-import { fileOf, membersOf, placeOf, typeOfProperty, type Sources } from '../program'
+import { fileOf, membersOf, locationOf, typeOfProperty, type Sources } from '../program'
 import { alternativesOf } from './alternatives'
 import { convertArray } from './arrays'
 import { bigintAsJson } from './bigints'
@@ -59,7 +59,7 @@ export class Converter {
       share: (wanted, schema) =>
         this.components.add({ wanted: wanted.replace(/[^\w.-]+/g, '_'), file: '', schema }),
       warn: (node, problem) =>
-        this.warnings.add(node ? `${placeOf(node, sources)}: ${problem}.` : `${problem}.`),
+        this.warnings.add(node ? `${locationOf(node, sources)}: ${problem}.` : `${problem}.`),
     }
   }
 

@@ -38,9 +38,9 @@ export function convertCarriers(
   const length = type.getProperty('length')
   const size = length && checker.getTypeOfSymbol(length)
   if (size?.isNumberLiteral()) return { ...schema, minItems: size.value, maxItems: size.value }
-  const places = type
+  const locations = type
     .getProperties()
     .filter(({ name, flags }) => /^\d+$/.test(name) && !(flags & ts.SymbolFlags.Optional))
     .map(({ name }) => Number(name) + 1)
-  return places.length > 0 ? { ...schema, minItems: Math.max(...places) } : schema
+  return locations.length > 0 ? { ...schema, minItems: Math.max(...locations) } : schema
 }

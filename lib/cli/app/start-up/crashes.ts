@@ -1,7 +1,7 @@
 import { RoutebookError, messageOf } from '../../../errors'
 import { hook } from '../../../routes/hook'
 import type { Failure } from '../job'
-import { placeOfError } from '../own-code'
+import { locationOfError } from '../own-code'
 
 /** Unwinds the code that called `process.exit()`, which does not expect to go on. */
 const EXITED = new Error('The app called process.exit().')
@@ -25,23 +25,23 @@ export function watchCrashes(onCrash: (failure: Failure | RoutebookError) => voi
   // source-map-support ends the process itself unless it sees a listener.
   process.on('uncaughtException', () => undefined)
   hook<NodeJS.Process>(process, 'exit', () => (code: unknown) => {
-    const place = placeOfError(new Error())
+    const location = locationOfError(new Error())
     const what = `ended with exit code ${Number(code ?? process.exitCode ?? 0)}`
-    onCrash({ kind: 'exited', what: `${what}${place ? ` at ${place}` : ''}`, place })
+    onCrash({ kind: 'exited', what: `${what}${location ? ` at ${location}` : ''}`, location })
     throw EXITED
   })
 }
 
 export function failureOf(error: unknown): Failure {
-  const place = placeOfError(error)
+  const location = locationOfError(error)
   const { name, code } =
     error instanceof Error ? (error as NodeJS.ErrnoException) : { name: '', code: '' }
   // Node lists the files that led to a module which it cannot find.
   const [message = ''] = messageOf(error).split('\nRequire stack:')
   return {
     kind: 'threw',
-    what: `threw${place ? ` at ${place}` : ''}: ${message.trim()}`,
-    place,
+    what: `threw${location ? ` at ${location}` : ''}: ${message.trim()}`,
+    location,
     code: `${name} ${code ?? ''}`,
   }
 }

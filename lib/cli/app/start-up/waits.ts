@@ -2,7 +2,7 @@ import { createHook } from 'node:async_hooks'
 import { inspect } from 'node:util'
 import { promiseHooks } from 'node:v8'
 import { lazy } from '../../../lazy'
-import { callerOf, isOwnFrame, nameOfPlace, placeOfFrame } from '../own-code'
+import { callerOf, isOwnFrame, nameOfLocation, locationOfFrame } from '../own-code'
 import type { Sequel } from './continuation'
 
 /** One place where the app's own code is waiting. */
@@ -34,7 +34,7 @@ export class Waits {
   private readonly timers = new Map<NodeJS.Timeout, Noted>()
   /** What was awaited since the app last changed, settled or not. */
   private recent: [Promise<unknown>, Noted][] = []
-  private readonly places = new Set<string>()
+  private readonly locations = new Set<string>()
   readonly stop: () => void
 
   constructor() {
@@ -62,7 +62,7 @@ export class Waits {
   /** Is told when the app gains a route or listens: what it waited for before has then led somewhere. */
   noteChange(): void {
     this.recent = []
-    this.places.clear()
+    this.locations.clear()
   }
 
   pending(): Wait[] {
@@ -89,8 +89,8 @@ export class Waits {
     const frame = callerOf(MACHINERY)
     if (!isOwnFrame(frame)) return undefined
     const key = `${frame.getFileName() ?? ''}:${frame.getPosition()}`
-    const isRepeated = this.places.has(key)
-    this.places.add(key)
+    const isRepeated = this.locations.has(key)
+    this.locations.add(key)
     return { frame, isRepeated }
   }
 }
@@ -98,11 +98,11 @@ export class Waits {
 const sequels = new WeakMap<NodeJS.CallSite, Sequel>()
 
 function describe({ frame, isRepeated }: Noted, delay?: number): Wait[] {
-  const place = placeOfFrame(frame)
-  if (!place) return []
-  const sequel = sequels.get(frame) ?? reading().sequelAt(place)
+  const location = locationOfFrame(frame)
+  if (!location) return []
+  const sequel = sequels.get(frame) ?? reading().sequelAt(location)
   sequels.set(frame, sequel)
   const what = delay === undefined ? 'a promise' : `a timer of ${delay / 1000} s`
-  const name = `${what} at ${nameOfPlace(place)}`
+  const name = `${what} at ${nameOfLocation(location)}`
   return sequel === 'nothing' ? [] : [{ name, sequel, delay, isRepeated }]
 }

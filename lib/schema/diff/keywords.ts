@@ -1,5 +1,5 @@
 import { canonicalJson } from '../json'
-import { allOf, type View } from './view'
+import { allOf, type View } from './flat-schema'
 
 /** One difference of two schemas: whether the new one refuses what the old took, takes more, or both. */
 export interface Shift {

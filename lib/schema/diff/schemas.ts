@@ -1,6 +1,6 @@
 import { asArray, asObject, canonicalJson, isObject, type JsonObject } from '../json'
 import { compareKeywords, type Shift } from './keywords'
-import { allOf, Views, type View } from './view'
+import { allOf, Views, type View } from './flat-schema'
 
 /** Whether the API reads a value or writes it. A narrower schema breaks the first, a wider the second. */
 export type Flow = 'request' | 'response'

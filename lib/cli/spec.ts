@@ -2,11 +2,12 @@ import type { Command } from 'commander'
 import { runApp } from './app/run'
 import { assertCheckable, deliver, type DeliveryFlags } from './deliver'
 import { openapiVersion, withEntry, type EntryFlags } from './flags'
-import { tell } from './output'
+import { print, printable, tell } from './output'
 
 interface Flags extends EntryFlags, DeliveryFlags {
   openapiVersion?: string
   route?: string
+  explain?: string
 }
 
 export function addSpec(program: Command): void {
@@ -16,6 +17,7 @@ export function addSpec(program: Command): void {
     .option('--check', 'write nothing, and exit 1 with the difference if the file is stale')
     .addOption(openapiVersion())
     .option('--route <route>', 'of several openapi() instances, the one that serves this route')
+    .option('--explain <operation>', "print the evidence for one operation, such as 'POST /pets'")
     .option(
       '--types',
       "read the handlers' types (the default, unless the app's openapi() has them off)",
@@ -23,10 +25,14 @@ export function addSpec(program: Command): void {
     .option('--no-types', "do not read the handlers' types")
     .action(async (entry: string | undefined, flags: Flags) => {
       assertCheckable(flags)
-      const { document, summary } = await runApp(entry, flags, 'spec', {
+      const { document, summary, explanation } = await runApp(entry, flags, 'spec', {
         ...flags,
         version: flags.openapiVersion,
       })
+      if (explanation) {
+        print(printable(explanation.join('\n')))
+        return
+      }
       deliver(document, flags)
       for (const line of summary) tell(line)
     })

@@ -10,6 +10,7 @@ import { dereference } from '../schema/pointer'
 import { minorOf } from '../schema/version'
 import { Workspace } from '../schema/workspace'
 import { BasePaths, type BasePath } from './base-paths'
+import { markOf } from './marks'
 import type { Catalog } from './catalog'
 import { mergeOperation, withInherited, type Merging } from './merge-operation'
 import { withPathParameters } from './path-parameters'
@@ -45,7 +46,10 @@ export function buildDocument(
   const isQuiet = (route: RouteEntry): boolean =>
     isHidden(route) || (include === 'annotated' && annotationsOn(route).length === 0)
 
-  const routed = byOutline(routes, options, isQuiet)
+  const isAnnotated = ({ leading }: RouteEntry): boolean => leading.some(markOf)
+  const isOperation = (route: RouteEntry): boolean =>
+    isAnnotated(route) || !options.sources.some((source) => source.isNoOperation?.(route))
+  const routed = byOutline(routes.filter(isOperation), options, isQuiet)
   const basePaths = new BasePaths(document, routed)
   const keys = new Map<string, string>()
 

@@ -25,6 +25,8 @@ export interface OperationSource {
   /** Goes up whenever an answer may have changed. */
   readonly revision: number
   describe(route: RouteEntry, situation: Situation): Contribution | undefined
+  /** Tells a route that only guards others, or only answers that there is none. */
+  isNoOperation?(route: RouteEntry): boolean
 }
 
 /** Gives the marks that hold for a route, nearest to its handler first. */

@@ -1,22 +1,26 @@
 import { existsSync } from 'node:fs'
+import { dirname, sep } from 'node:path'
 import { messageOf } from '../errors'
-import type { LiveFunction } from '../routes/source/function-location'
+import { findUp } from '../files'
 import { isBuildOutput } from '../typescript/config'
 import { Converter } from '../typescript/convert/converter'
-import { missingExpressTypes } from './express-types'
-import { shareExport } from './exported'
-import { Evaluator } from './handlers/evaluator'
-import { sourceFileOf } from './handlers/positions'
-import { FORMAT, VERSION, type Manifest } from './manifest'
 import { openSources, type Sources } from '../typescript/program'
-import { readRoute } from './route-types'
-import type { Question } from './question'
+import { makeApp } from './app-context'
+import { Evaluator } from './declared/evaluator'
+import { sourceFileOf } from './declared/positions'
+import { shareExport } from './exported'
+import { missingExpressTypes } from './express-types'
+import { Live } from './live/channel'
+import { FORMAT, VERSION, type Manifest } from './manifest'
+import type { Question, Report } from './question'
+import { readRoute } from './read-route'
+import { SecuritySchemes } from './write/security'
 
 export interface Answer {
   manifest: Manifest
   warnings: string[]
-  /** The keys of the routes whose calls do not show their handlers. */
-  wantLive: string[]
+  /** By the keys of the manifest's routes. */
+  reports: Record<string, Report>
 }
 
 let opened: { tsconfig: string | undefined; sources: Sources } | undefined
@@ -38,27 +42,39 @@ export function sourcesFor(tsconfig: string | undefined, files: string[]): Sourc
   return opened.sources
 }
 
-export function analyse({ tsconfig, routeFacts, exports: names }: Question): Answer {
-  const calls = routeFacts.flatMap((facts) => facts.calls)
-  const filesOf = (live: LiveFunction | undefined): string[] =>
-    live ? [live.location?.file ?? '', ...Object.values(live.closure).flatMap(filesOf)] : []
-  const files = calls.flatMap(({ frames, live = [] }) => [
-    ...frames.map(({ file }) => file),
-    ...live.flatMap(filesOf),
+export function analyse({ tsconfig, routeFacts, files, exports: names, line }: Question): Answer {
+  const registering = routeFacts.flatMap(({ calls }) =>
+    calls.flatMap(({ frames }) => frames.map(({ file }) => file)),
+  )
+  const root = dirname(
+    findUp(dirname(registering[0] ?? tsconfig ?? '.'), 'package.json') ??
+      tsconfig ??
+      registering[0] ??
+      '.',
+  )
+  const sources = sourcesFor(tsconfig, [
+    ...registering,
+    ...files.filter((file) => file.startsWith(root + sep)),
   ])
-  const sources = sourcesFor(tsconfig, files)
   const converter = new Converter(sources)
-  const tools = { converter, evaluator: new Evaluator(sources) }
+  const schemes = new SecuritySchemes()
+  const context = {
+    converter,
+    evaluator: new Evaluator(sources),
+    app: makeApp(converter, new Live(line)),
+    schemes,
+  }
 
   const routes: Manifest['routes'] = {}
-  const wantLive: string[] = []
-  for (const facts of routeFacts) {
+  const reports: Answer['reports'] = {}
+  for (const route of routeFacts) {
     try {
-      const { types, wantsLive } = readRoute(facts, tools)
-      routes[facts.key] = types
-      if (wantsLive) wantLive.push(facts.key)
+      const { types, report } = readRoute(route, context)
+      routes[route.key] = types
+      reports[route.key] = report
     } catch (error) {
-      routes[facts.key] = { problem: `the compiler failed on it (${messageOf(error)})` }
+      if (process.env.ROUTEBOOK_DEBUG) console.error(error)
+      routes[route.key] = { problem: `the compiler failed on it (${messageOf(error)})` }
     }
   }
   const refs: unknown[] = []
@@ -77,7 +93,10 @@ export function analyse({ tsconfig, routeFacts, exports: names }: Question): Ans
     version: VERSION,
     routes: data.routes,
     exports: Object.fromEntries(exported),
-    components: { schemas },
+    components: {
+      schemas,
+      ...(Object.keys(schemes.all).length > 0 && { securitySchemes: schemes.all }),
+    },
   }
-  return { manifest, warnings: [...converter.warnings], wantLive }
+  return { manifest, warnings: [...converter.warnings], reports }
 }

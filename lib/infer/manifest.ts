@@ -8,21 +8,23 @@ export interface RouteTypes {
   declared?: JsonObject
   /** Why nothing can be enforced, and if there is no `operation`, why nothing is known. */
   problem?: string
+  /** Whether it only guards other routes, or only answers that there is none. */
+  isNoOperation?: true
 }
 
 /** All that is read from an app's sources. Users store it, so every version must stay readable. */
 export interface Manifest {
   format: typeof FORMAT
-  version: typeof VERSION
+  version: 1 | typeof VERSION
   /** By method and path. A repeat of one has ` #2` after it, and so on. */
   routes: Record<string, RouteTypes>
   /** Why a name given to `schemaOf()` has no component, or null if it has one. */
   exports: Record<string, string | null>
-  components: { schemas: Record<string, JsonObject> }
+  components: { schemas: Record<string, JsonObject>; securitySchemes?: Record<string, JsonObject> }
 }
 
 export const FORMAT = 'routebook-types'
-export const VERSION = 1
+export const VERSION = 2
 
 export function toManifest(data: unknown, source: string): Manifest {
   const refuse = (problem: string, remedy: string): RoutebookError =>
@@ -32,9 +34,9 @@ export function toManifest(data: unknown, source: string): Manifest {
   const found = isObject(data) && !data.format && isObject(data.default) ? data.default : data
   if (!isObject(found) || found.format !== FORMAT)
     throw refuse('is not a manifest of types', rewrite)
-  if (found.version !== VERSION) {
+  if (found.version !== 1 && found.version !== VERSION) {
     throw refuse(
-      `has format version ${JSON.stringify(found.version)}, and this routebook reads ${VERSION}`,
+      `has format version ${JSON.stringify(found.version)}, and this routebook reads 1 to ${VERSION}`,
       'Upgrade routebook.',
     )
   }

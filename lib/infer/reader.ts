@@ -4,19 +4,21 @@ import { join, resolve } from 'node:path'
 import { Worker } from 'node:worker_threads'
 import { RoutebookError, warn } from '../errors'
 import { findConfig } from '../files'
-import type { LiveFunction } from '../routes/source/function-location'
-import { nameOf, type Handler } from '../routes/internals'
-import { keysOf } from '../routes/patterns/variants'
-import { ownFramesOf } from '../routes/source/source-maps'
-import { callsOf, type RouteEntry, type RouteTable } from '../routes/list/walk'
+import type { RouteTable } from '../routes/list/walk'
+import { openInspector } from '../routes/source/inspector'
 import type { Answer } from './analyse'
+import { answerOn } from './live/channel'
+import { Heap } from './live/heap'
+import { factsOf } from './route-facts'
 import type { Manifest } from './manifest'
 import { routeKeys } from './route-keys'
-import type { Question, RouteFacts } from './question'
+import type { Question } from './question'
 import type { HeadStart, Reply } from './worker'
 
 /** One use of the compiler, in a thread of its own. It keeps the process alive only if told to. */
 export class TypeReader {
+  /** Where each fact was found, and where reading stopped. */
+  reports: Answer['reports'] = {}
   private readonly worker: Worker
   private failure: unknown
   private isAwaited = false
@@ -41,15 +43,23 @@ export class TypeReader {
     this.worker.ref()
   }
 
-  /** Reads the types of a table's routes, and then ends the thread. */
+  /** Reads a table's routes, and then ends the thread. */
   async read(
     table: RouteTable | undefined,
     tsconfig: string | undefined,
     names: string[],
   ): Promise<Manifest> {
+    const inspector = openInspector()
+    if (!inspector) {
+      warn(
+        'ROUTEBOOK_NO_INSPECTOR',
+        "Node's inspector is not available, so only the routes' own handlers are read, and no validator or model. Write a manifest where it is.",
+      )
+    }
+    const heap = new Heap(inspector)
+    const [line, hangUp] = answerOn(heap)
     try {
-      const keyed = table ? [...routeKeys(table)] : []
-      const routeFacts = keyed.map(([route, key]) => factsOf(route, key))
+      const routeFacts = table ? factsOf([...routeKeys(table)], table, heap) : []
       const files = routeFacts.flatMap(({ calls }) =>
         calls.flatMap(({ frames }) => frames[0]?.file ?? []),
       )
@@ -57,36 +67,26 @@ export class TypeReader {
         files.find((file) => /\.[cm]?tsx?$/.test(file)) ??
         files[0] ??
         resolve(process.argv[1] ?? 'index.js')
-      const question = {
+      const answer = await this.ask({
         tsconfig: tsconfig ? resolve(tsconfig) : findConfig(near),
         routeFacts,
+        files: heap.ownFiles(),
         exports: names,
-      }
-      let answer = await this.ask(question)
-
-      const wanted = new Set(answer.wantLive)
-      const unclear = keyed.filter(([route, key]) => wanted.has(key) && route.call)
-      if (unclear.length > 0 && process.features.inspector) {
-        const { locateFunctions } =
-          require('../routes/source/function-location') as typeof import('../routes/source/function-location')
-        const live = locateFunctions([...new Set(unclear.flatMap(([route]) => route.handlers))])
-        answer = await this.ask({
-          ...question,
-          routeFacts: keyed.map(([route, key]) =>
-            factsOf(route, key, wanted.has(key) ? live : undefined),
-          ),
-        })
-      }
+        line,
+      })
       for (const message of answer.warnings) warn('ROUTEBOOK_ODD_TYPE', message)
+      this.reports = answer.reports
       return answer.manifest
     } finally {
+      hangUp()
+      inspector?.close()
       await this.worker.terminate()
     }
   }
 
   private async ask(question: Question): Promise<Answer> {
     if (this.failure instanceof Error) throw this.failure
-    this.worker.postMessage(question)
+    this.worker.postMessage(question, [question.line.port])
     const replied = once(this.worker, 'message')
     // Listening for a message has made the thread hold the process again.
     if (!this.isAwaited) this.worker.unref()
@@ -99,24 +99,4 @@ export class TypeReader {
 /** Under Yarn's Plug'n'Play, the thread's own code is in an archive that only Yarn's loader reads. */
 export function plugAndPlayFlags(): string[] {
   return process.versions.pnp ? ['--require', createRequire(__filename).resolve('pnpapi')] : []
-}
-
-function factsOf(
-  route: RouteEntry,
-  key: string,
-  live?: Map<Handler, LiveFunction | undefined>,
-): RouteFacts {
-  const { method, step, middleware, handlers } = route
-  return {
-    key,
-    method,
-    patterns: (step.record.patterns ?? []).map(String),
-    pathNames: keysOf(step).map(({ name }) => name),
-    middleware: [...middleware.map(({ record }) => record.handler), ...handlers].map(nameOf),
-    calls: callsOf(route).map(({ call, verb, handlers: own }) => ({
-      ...ownFramesOf(call),
-      verb,
-      live: live && own.map((handler) => live.get(handler)),
-    })),
-  }
 }

@@ -1,15 +1,16 @@
 import { existsSync } from 'node:fs'
 import type { Options } from '../../types/openapi'
 import type { Catalog } from '../document/catalog'
-import type { Contribution, OperationSource } from '../document/sources'
+import type { Contribution, OperationSource, Situation } from '../document/sources'
 import { messageOf, RoutebookError, warn } from '../errors'
 import { lazy } from '../lazy'
 import type { Router } from '../routes/internals'
 import { registry } from '../routes/registry'
 import type { RouteEntry, RouteTable } from '../routes/list/walk'
-import { getOwn } from '../schema/json'
+import { getOwn, without } from '../schema/json'
 import type { Origin } from '../schema/workspace'
 import { componentNameOf, toManifest, type Manifest, type RouteTypes } from '../infer/manifest'
+import type { Report } from '../infer/question'
 import type { TypeReader } from '../infer/reader'
 
 const walking = lazy(() => require('../routes/list/walk') as typeof import('../routes/list/walk'))
@@ -32,6 +33,7 @@ export class TypesSource implements OperationSource {
   /** The table and the number of exports that the manifest is for, and the keys of its routes. */
   private covered:
     { table: RouteTable | undefined; exports: number; keys: Map<RouteEntry, string> } | undefined
+  private reports: Partial<Record<string, Report>> = {}
   private loading: Promise<void> | undefined
 
   constructor(
@@ -101,7 +103,10 @@ export class TypesSource implements OperationSource {
     const read = async (): Promise<Manifest> => {
       this.reader ??= new (reading().TypeReader)()
       if (isAwaited) this.reader.keepAlive()
-      return this.reader.read(table, this.tsconfig, [...this.exports])
+      const { reader } = this
+      const manifest = await reader.read(table, this.tsconfig, [...this.exports])
+      this.reports = reader.reports
+      return manifest
     }
     this.loading = read()
       .then(
@@ -144,9 +149,20 @@ export class TypesSource implements OperationSource {
     return { problem: 'the manifest lacks it; write the manifest again with routebook types' }
   }
 
-  describe(route: RouteEntry): Contribution | undefined {
+  describe(route: RouteEntry, { document }: Situation): Contribution | undefined {
     const { operation } = this.typesOf(route)
-    return operation && { operation, origin: this.origin }
+    // What the base document says of all its operations is stronger.
+    const own = operation && document.security ? without(operation, 'security') : operation
+    return own && { operation: own, origin: this.origin }
+  }
+
+  isNoOperation(route: RouteEntry): boolean {
+    return !!this.typesOf(route).isNoOperation
+  }
+
+  /** Gives the evidence for a route, where the compiler has read it. */
+  reportOf(route: RouteEntry): Report | undefined {
+    return this.reports[this.covered?.keys.get(route) ?? '']
   }
 
   declared(route: RouteEntry): Contribution | undefined {

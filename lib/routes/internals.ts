@@ -43,6 +43,8 @@ export interface Router {
   stack: Layer[]
   strict?: boolean
   caseSensitive?: boolean
+  /** The callbacks of `param()`. */
+  params?: Record<string, Handler[] | undefined>
   route(path: string): Route
 }
 

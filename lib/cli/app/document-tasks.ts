@@ -1,6 +1,4 @@
-import { dirname, relative } from 'node:path'
-import { mergeOperations } from '../../document/merge-fields'
-import { annotationsOn, isHidden } from '../../document/sources'
+import { dirname } from 'node:path'
 import { RoutebookError } from '../../errors'
 import { findUp } from '../../files'
 import { createOpenApi } from '../../middleware/create'
@@ -12,18 +10,18 @@ import {
 } from '../../middleware/instance'
 import { writeDocument } from '../../middleware/live-document'
 import { TypesSource } from '../../middleware/types-source'
-import { sourceOf } from '../../routes/source/source-maps'
-import { pathOf } from '../../routes/steps'
-import { knownRoutes, routeTable } from '../../routes/list/walk'
 import { asObject, type JsonObject } from '../../schema/json'
 import { readData } from '../../schema/parse'
 import type { Manifest } from '../../infer/manifest'
-import { count, tell } from '../output'
+import { tell } from '../output'
+import { explain, summarise } from './evidence'
 import type { Found } from './find'
 
 export interface DocumentInput {
   version?: string | undefined
   route?: string | undefined
+  /** A method and a path, whose evidence is wanted. */
+  explain?: string | undefined
   tsconfig?: string | undefined
   /** Whether the user named the tsconfig, which asks for types. */
   isTsconfigGiven?: boolean
@@ -34,10 +32,11 @@ export interface DocumentInput {
 export async function spec(
   found: Found,
   input: DocumentInput,
-): Promise<{ document: JsonObject; summary: string[] }> {
+): Promise<{ document: JsonObject; summary: string[]; explanation: string[] | undefined }> {
   const own = ownInstance(found, input.route, false)
   const instance = own ?? newInstance(found)
-  const wantsTypes = input.types ?? (!!input.isTsconfigGiven || !own || !!own.types)
+  const wantsTypes =
+    input.types ?? (!!input.isTsconfigGiven || !!input.explain || !own || !!own.types)
   if (wantsTypes) await readTypes(instance, found, input)
   else instance.types = undefined
   const hint = own && found.reader && !wantsTypes && input.types === undefined
@@ -48,6 +47,7 @@ export async function spec(
   )
   return {
     document,
+    explanation: input.explain === undefined ? undefined : explain(instance, input.explain),
     summary: hint
       ? ["The app's openapi() has types off. --types reads them all the same."]
       : summarise(instance),
@@ -108,47 +108,4 @@ function newInstance({ entry }: Found): Instance {
   return instanceOf(
     createOpenApi(defaults, [{ info: { title, version, description } }]),
   ) as Instance
-}
-
-/** Says how much the types gave, and where they gave too little. */
-function summarise(instance: Instance): string[] {
-  const { types: source } = instance
-  const documentedRouter = documentedRouterOf(instance)
-  if (!source || !documentedRouter) return []
-  const routes = knownRoutes(routeTable(documentedRouter)).filter((route) => !isHidden(route))
-  const isTyped = (holder: unknown): boolean =>
-    Object.values(asObject(asObject(holder).content)).every(
-      (media) => Object.keys(asObject(asObject(media).schema)).length > 0,
-    )
-  const totals = { bodies: 0, typedBodies: 0, typedResponses: 0 }
-  const gaps = routes.flatMap((route) => {
-    const { operation: read, problem } = source.typesOf(route)
-    const operation = mergeOperations(
-      [...annotationsOn(route).map((each) => each.operation), read ?? {}],
-      {},
-    )
-    const other = asObject(operation.responses).default
-    const responses = Object.values(asObject(operation.responses))
-    const takesBody = !!operation.requestBody || /^(?:POST|PUT|PATCH)$/.test(route.method)
-    const hasBody = !!operation.requestBody && isTyped(operation.requestBody)
-    const hasResponses =
-      responses.length > 0 && responses.every(isTyped) && (!other || !!asObject(other).content)
-    totals.bodies += Number(takesBody)
-    totals.typedBodies += Number(hasBody)
-    totals.typedResponses += Number(hasResponses)
-    const lacks = [
-      takesBody && !hasBody && 'no typed body',
-      !hasResponses && 'no typed response',
-    ].filter(Boolean)
-    const location = sourceOf(route.call)
-    const where = location ? `${relative('.', location.file)}:${location.line}  ` : ''
-    return lacks.length > 0 || (problem && read)
-      ? `  ${where}${route.method} ${pathOf(route.step)}: ${problem ?? lacks.join(', ')}`
-      : []
-  })
-  const bodies = `${totals.typedBodies} of ${totals.bodies} that may take a body have a typed one`
-  return [
-    `${count(routes.length, 'route')}: ${totals.typedResponses} with typed responses; ${bodies}.`,
-    ...gaps,
-  ]
 }

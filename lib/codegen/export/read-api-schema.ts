@@ -12,7 +12,7 @@ import { fullVersion } from '../../schema/version'
 import { Converter } from '../../typescript/convert/converter'
 import { describeOperation, docOf } from '../../typescript/doc-comment'
 import { toOperation } from './read-endpoint'
-import { sourceFileOf } from '../../infer/handlers/positions'
+import { sourceFileOf } from '../../infer/declared/positions'
 import { openSources, locationOf, targetOf, type Sources } from '../../typescript/program'
 
 /** One operation of an API schema, in OpenAPI 3.1. */

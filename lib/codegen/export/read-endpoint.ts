@@ -6,7 +6,7 @@ import type { Converter } from '../../typescript/convert/converter'
 import { withDoc } from '../../typescript/convert/keywords'
 import { withAliasDocs } from '../../typescript/convert/objects'
 import { docOf, type Doc } from '../../typescript/doc-comment'
-import { toParameter } from '../../infer/handlers/requests'
+import { toParameter } from '../../infer/write/parameter'
 
 /** One of `data`, `body`, `query` and so on. */
 interface Part {

@@ -29,6 +29,8 @@ export interface RouteTable {
   routes: RouteEntry[]
   /** Every `use()` of plain middleware. */
   middleware: Step[]
+  /** Every layer that runs a function, error handlers too, in dispatch order. */
+  layers: Step[]
   /** The routers that were walked. */
   routers: Set<Router>
   /** Tells whether nothing has been added to the routers, or taken from them, since the walk. */
@@ -56,6 +58,7 @@ export function tableAlong(step: Step, root: Router | undefined): RouteTable {
 function walk(root: Router | App, seen?: Map<LayerRecord | undefined, Router>): RouteTable {
   const routes: RouteEntry[] = []
   const middleware: Step[] = []
+  const layers: Step[] = []
   const ahead = new CoverIndex<Step>()
   const alls = new CoverIndex<RouteEntry>()
   const checks = new Map<Router | App, () => boolean>()
@@ -79,6 +82,7 @@ function walk(root: Router | App, seen?: Map<LayerRecord | undefined, Router>): 
       const child = layer.route ? undefined : (seen?.get(record) ?? childOf(record))
       for (let member = 0; member < (record.patterns?.length ?? 1); member++) {
         const step = stepInto(mount, record, member)
+        if (!child && !isBuiltIn(record)) layers.push(step)
         if (layer.route) addRoute(layer.route, step)
         else if (child) visit(child, step)
         else if (isAppClosure(record)) warnOfLostMount()
@@ -93,7 +97,7 @@ function walk(root: Router | App, seen?: Map<LayerRecord | undefined, Router>): 
   visit(root, undefined)
 
   const all = [...checks.values()]
-  return { routes, middleware, routers, isCurrent: () => all.every((check) => check()) }
+  return { routes, middleware, layers, routers, isCurrent: () => all.every((check) => check()) }
 }
 
 function unchanged(target: Router | App, router: Router | undefined): () => boolean {

@@ -20,6 +20,7 @@ const HOLDER = 'routebook.inspected'
 /** Asks V8 about live functions. It runs none of them, and opens no port. */
 export class Inspector {
   private readonly fields = new Map<object, Map<string, Runtime.RemoteObject | undefined>>()
+  private readonly scopes = new Map<object, Scope[]>()
   private readonly holder: { value?: unknown } = {}
   private readonly holderId: string | undefined
 
@@ -39,8 +40,12 @@ export class Inspector {
 
   /** Gives the scopes around a function, innermost first, less the global one. */
   scopesOf(fn: object): Scope[] {
-    const scopes = (this.take(this.fieldsOf(fn).get('[[Scopes]]')) ?? []) as ArrayLike<Scope>
-    return Array.from(scopes).filter(({ description }) => description !== 'Global')
+    let scopes = this.scopes.get(fn)
+    if (scopes) return scopes
+    const all = (this.take(this.fieldsOf(fn).get('[[Scopes]]')) ?? []) as ArrayLike<Scope>
+    scopes = Array.from(all).filter(({ description }) => !/^(?:Global|Script)$/.test(description))
+    this.scopes.set(fn, scopes)
+    return scopes
   }
 
   /** Gives the variables of those scopes that a function's own text names. */
@@ -57,6 +62,41 @@ export class Inspector {
   /** Gives the function that a bound one calls. */
   targetOf(fn: object): unknown {
     return this.take(this.fieldsOf(fn).get('[[TargetFunction]]'))
+  }
+
+  /** Gives all that `bind()` has fixed of a function, if it is a bound one. */
+  boundOf(fn: object): { target: unknown; self: unknown; args: unknown[] } | undefined {
+    const fields = this.fieldsOf(fn)
+    if (!fields.has('[[TargetFunction]]')) return undefined
+    const args = (this.take(fields.get('[[BoundArgs]]')) ?? []) as unknown[]
+    return { target: this.targetOf(fn), self: this.take(fields.get('[[BoundThis]]')), args }
+  }
+
+  /** Finds the objects that inherit from a prototype. This collects garbage, and takes tens of milliseconds. */
+  instancesOf(prototype: object): object[] {
+    this.holder.value = prototype
+    const prototypeObjectId = this.onHolder('function () { return this.value }')?.objectId
+    const answer = this.ask('Runtime.queryObjects', { prototypeObjectId }) as
+      Runtime.QueryObjectsReturnType | undefined
+    const all = (this.take(answer?.objects) ?? []) as object[]
+    return all.filter((each) => !Object.hasOwn(each, 'constructor'))
+  }
+
+  /** Gives the URL of each script that has been loaded, by its id. */
+  scripts(): Map<string, string> {
+    const urls = new Map<string, string>()
+    const note = ({ params }: { params: Debugger.ScriptParsedEventDataType }): void => {
+      urls.set(params.scriptId, params.url)
+    }
+    this.session.on('Debugger.scriptParsed', note)
+    this.ask('Debugger.enable')
+    this.ask('Debugger.disable')
+    this.session.off('Debugger.scriptParsed', note)
+    return urls
+  }
+
+  close(): void {
+    this.session.disconnect()
   }
 
   /** Gives the text of the script that a function is in, as it runs. This takes milliseconds. */
@@ -104,17 +144,26 @@ export class Inspector {
   }
 }
 
-/** Gives what `look` finds, or undefined where Node has no inspector or may not use it. */
-export function inspect<T>(look: (inspector: Inspector) => T): T | undefined {
-  let session: Session | undefined
+/** Gives undefined where Node has no inspector or may not use it. */
+export function openInspector(): Inspector | undefined {
   try {
-    session = new (require('node:inspector') as typeof import('node:inspector')).Session()
+    const session = new (require('node:inspector') as typeof import('node:inspector')).Session()
     session.connect()
-    return look(new Inspector(session))
+    return new Inspector(session)
+  } catch {
+    return undefined
+  }
+}
+
+/** Gives what `look` finds, or undefined if there is no inspector. */
+export function inspect<T>(look: (inspector: Inspector) => T): T | undefined {
+  const inspector = openInspector()
+  try {
+    return inspector && look(inspector)
   } catch {
     return undefined
   } finally {
-    session?.disconnect()
+    inspector?.close()
   }
 }
 

@@ -45,6 +45,17 @@ export function originalLocation(url: string, line: number, column: number): Sou
   return inSource(url, location)
 }
 
+/** Gives the file that a script was compiled from, or the script itself. */
+export function sourceFileOfScript(file: string): string {
+  if (!/\.[cm]?js$/.test(file)) return file
+  if (!maps.has(file)) maps.set(file, loadMap(file, file))
+  const found = maps.get(file)
+  const [source, other] = found?.map.payload.sources ?? []
+  if (!found || !source || other) return file
+  const url = isAbsolute(source) ? pathToFileURL(source) : new URL(source, found.base)
+  return url.protocol === 'file:' ? fileURLToPath(url) : file
+}
+
 /** Gives the frames of a call, innermost first, through source maps where there are any. */
 function* locationsOf(call: Call | undefined): Generator<SourceLocation> {
   for (const frame of call?.frames ?? []) {

@@ -1,0 +1,40 @@
+import { lazy } from '../lazy'
+import type { Converter } from '../typescript/convert/converter'
+import { isOwn } from '../typescript/program'
+import type { Live } from './live/channel'
+import type { App } from './run/machine'
+
+export function makeApp(converter: Converter, live: Live): App {
+  const { sources } = converter
+  const text = lazy(() =>
+    sources.program
+      .getSourceFiles()
+      .filter(isOwn)
+      .map((file) => file.text)
+      .join('\n'),
+  )
+  const found = (pattern: RegExp): (() => Set<string | undefined>) =>
+    lazy(() => new Set([...text().matchAll(pattern)].map((match) => match[1])))
+  const words = found(/([\w$]+)/g)
+  const assigned = found(/(?<!\bthis|exports)\.([\w$]+)\s*(?:=(?!=)|\+\+|--|[-+|&?]+=)/g)
+  const known = new Map<string, boolean>()
+  const isInSource = (value: string): boolean => {
+    if (!known.has(value))
+      known.set(
+        value,
+        words().has(value) ||
+          ["'", '"', '`'].some((quote) => text().includes(quote + value + quote)),
+      )
+    return known.get(value) ?? false
+  }
+  return {
+    sources,
+    converter,
+    live,
+    modules: new Map(),
+    atoms: new Map(),
+    functions: [],
+    isInSource,
+    isAssigned: (name) => assigned().has(name),
+  }
+}

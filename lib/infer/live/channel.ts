@@ -1,0 +1,52 @@
+import { MessageChannel, receiveMessageOnPort, type MessagePort } from 'node:worker_threads'
+import type { Questions, Request } from './protocol'
+
+/** The compiler's end of the channel. It can be sent to a thread. */
+export interface Line {
+  port: MessagePort
+  /** Becomes 1 when an answer is there. */
+  signal: Int32Array
+}
+
+/** Answers questions as they come. Gives the other end, and the function that closes this one. */
+export function answerOn(questions: Questions): [Line, () => void] {
+  const { port1, port2 } = new MessageChannel()
+  const signal = new Int32Array(new SharedArrayBuffer(4))
+  port1.on('message', ([name, ...args]: Request) => {
+    try {
+      port1.postMessage((questions[name] as (...given: unknown[]) => unknown)(...args))
+    } catch {
+      // The error's message could hold a value of the app's.
+      port1.postMessage(undefined)
+    }
+    Atomics.store(signal, 0, 1)
+    Atomics.notify(signal, 0)
+  })
+  port1.unref()
+  return [{ port: port2, signal }, () => port1.close()]
+}
+
+/** Asks the app's thread, waits for the answer, and remembers it. */
+export class Live {
+  private readonly answers = new Map<string, unknown>()
+
+  constructor(private readonly line: Line | undefined) {}
+
+  ask<K extends keyof Questions>(
+    name: K,
+    ...args: Parameters<Questions[K]>
+  ): ReturnType<Questions[K]> | undefined {
+    if (!this.line) return undefined
+    const key = JSON.stringify([name, args], (_, value: unknown) =>
+      value instanceof RegExp || typeof value === 'bigint' ? `\0${String(value)}` : value,
+    )
+    if (!this.answers.has(key)) {
+      const { port, signal } = this.line
+      Atomics.store(signal, 0, 0)
+      port.postMessage([name, ...args])
+      Atomics.wait(signal, 0, 0)
+      this.answers.set(key, receiveMessageOnPort(port)?.message)
+    }
+    return this.answers.get(key) as ReturnType<Questions[K]> | undefined
+  }
+}

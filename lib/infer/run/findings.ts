@@ -1,0 +1,63 @@
+import type { ts } from 'ts-morph'
+import type { JsonObject } from '../../schema/json'
+import type { Typed } from '../../typescript/convert/context'
+import type { Path } from './path'
+import type { Value } from './values'
+
+/** One place where a response is sent, on one path. */
+export interface Send {
+  path: Path
+  /** `send` picks a media type by the value; `raw` writes it as it is; `unknown` was not followed. */
+  how: 'json' | 'send' | 'raw' | 'file' | 'html' | 'redirect' | 'empty' | 'unknown'
+  body?: Value | undefined
+  /** The call that sends it. */
+  node: ts.Node | undefined
+  /** Whether one of the route's own handlers sent it, and not for an error. */
+  isOwn: boolean
+}
+
+/** How the code uses one thing in the request, on any path. */
+export interface Use {
+  node: ts.Node | undefined
+  /** The app's own types that it is given, each with the properties that the server supplies. */
+  types: (Typed & { except: string[]; isCast?: boolean })[]
+  /** What a conversion, a default or a method shows of it. */
+  shown?: JsonObject | undefined
+  /** What the model says of the field that it is stored in. */
+  stored?: JsonObject | undefined
+  hasDefault?: boolean
+  /** Whether only middleware in `use()` reads it. */
+  isShared: boolean
+}
+
+export interface Credential {
+  scheme: JsonObject
+  scopes?: string[] | undefined
+  node: ts.Node | undefined
+  /** Whether it is known to be one, and not only by its name. */
+  isCertain?: boolean
+}
+
+/** A place where reading stopped. */
+export interface Gap {
+  node: ts.Node | undefined
+  what: string
+  /** The line that would supply the rest. */
+  remedy?: string
+}
+
+/** What the reading of one operation has found. */
+export interface Findings {
+  sends: Send[]
+  uses: Map<string, Use>
+  credentials: Map<string, Credential>
+  gaps: Gap[]
+  /** The media types of the bodies that are parsed on its way. */
+  parsed: Set<string>
+  /** The file fields of a multipart body, if one is parsed. */
+  uploads?: JsonObject | undefined
+}
+
+export function noFindings(): Findings {
+  return { sends: [], uses: new Map(), credentials: new Map(), gaps: [], parsed: new Set() }
+}

@@ -1,0 +1,118 @@
+// The compiler's word on a value, for where following the code gives out.
+import { ts } from 'ts-morph'
+import type { Substitutions, Typed } from '../../typescript/convert/context'
+import { isOpen } from '../../typescript/convert/utilities'
+import { membersOf, typeOfProperty } from '../../typescript/program'
+import { withClassArguments } from '../declared/class-member'
+import { isTelling } from '../declared/telling'
+import { refine, type Atom, type Hint, type Scope, type Value } from './values'
+
+type Get = Hint['get']
+
+function once(get: Get): Get {
+  let result: [Typed | undefined] | undefined
+  return () => (result ??= [get()])[0]
+}
+
+function withHint(value: Value, add: (known: Hint | undefined) => Hint): Value {
+  if (value.every(({ kind }) => kind === 'literal' || kind === 'native')) return value
+  return value.map((atom): Atom => {
+    if (atom.kind === 'literal' || atom.kind === 'native') return atom
+    if (atom.kind !== 'promise') return refine(atom, { hint: add(atom.hint) })
+    return atom.isRejected ? atom : { ...atom, value: withHint(atom.value, add) }
+  })
+}
+
+/** Gives a value a type that is tried before those that it has. */
+export function hinted(value: Value, get: Get, isAfterExact = false): Value {
+  const lazy = once(get)
+  return withHint(value, (known) =>
+    isAfterExact && known?.isExact
+      ? { get: known.get, next: { get: lazy, next: known.next } }
+      : { get: lazy, next: known },
+  )
+}
+
+/** The same for a type that knows the class which an object really has, and so beats that of the call. */
+export function hintedExactly(value: Value, get: Get): Value {
+  const lazy = once(get)
+  return withHint(value, (next) => ({ get: lazy, next, isExact: true }))
+}
+
+/** Gives a value a type that is tried last. */
+export function fallingBackOn(value: Value, get: Get): Value {
+  const last: Hint = { get: once(get), next: undefined }
+  const append = (hint: Hint | undefined, depth = 0): Hint =>
+    hint && depth < 6 ? { get: hint.get, next: append(hint.next, depth + 1) } : last
+  return withHint(value, append)
+}
+
+export function typeAt(node: ts.Node, scope: Scope | undefined, checker: ts.TypeChecker): Get {
+  return () => ({
+    type: checker.getTypeAtLocation(node),
+    substitutions: substitutionsIn(scope, checker),
+  })
+}
+
+/** Gives what the type parameters in reach stand for: a factory's, and those of the class of `this`. */
+function substitutionsIn(
+  scope: Scope | undefined,
+  checker: ts.TypeChecker,
+): Substitutions | undefined {
+  let all: Substitutions | undefined
+  for (let each = scope; each; each = each.parent) {
+    const own = each.substitutions?.()
+    if (own?.size) all = new Map([...own, ...(all ?? [])])
+    const holder = each.node && each.self && ts.findAncestor(each.node, ts.isClassLike)
+    const self = holder?.typeParameters && each.self?.[0] && firstTypeOf(each.self[0], checker)
+    if (self) all = withClassArguments(self.type, all ?? new Map(), checker)
+  }
+  return all
+}
+
+/** Lists the types of an atom that say something, best first. A promise's type counts as what it gives. */
+export function* typesOf({ hint }: Atom, checker: ts.TypeChecker): Generator<Typed> {
+  for (let each = hint; each; each = each.next) {
+    const found = each.get()
+    if (!found) continue
+    const meant = found.substitutions?.get(found.type) ?? found
+    const awaited = isOpen(meant.type)
+      ? meant.type
+      : (checker.getAwaitedType(meant.type) ?? meant.type)
+    const typed = awaited === meant.type ? meant : { ...meant, type: awaited, written: undefined }
+    if (isTelling(typed, checker) || awaited.getCallSignatures().length > 0) yield typed
+  }
+}
+
+/** Gives the best of those types that is known in full. */
+export function firstTypeOf(atom: Atom, checker: ts.TypeChecker): Typed | undefined {
+  for (const typed of typesOf(atom, checker)) if (!membersOf(typed.type).some(isOpen)) return typed
+  return undefined
+}
+
+export function propertyType(holder: Atom, name: string, checker: ts.TypeChecker): Get {
+  return () => {
+    const typed = firstTypeOf(holder, checker)
+    const type = typeOfProperty(typed?.type, name, checker)
+    return type && { type, substitutions: typed?.substitutions }
+  }
+}
+
+export function elementType(list: Atom, checker: ts.TypeChecker): Get {
+  return () => {
+    const typed = firstTypeOf(list, checker)
+    const type = typed && checker.getNonNullableType(typed.type).getNumberIndexType()
+    return type && { type, substitutions: typed.substitutions }
+  }
+}
+
+/** A method's type, as a member of the class that an object really has, knows that class's type arguments. */
+export function returnType(callee: Atom, checker: ts.TypeChecker): Get {
+  return () => {
+    const typed = firstTypeOf(callee, checker)
+    const [only, other] = typed?.type.getCallSignatures() ?? []
+    return only && !other && !only.typeParameters
+      ? { type: only.getReturnType(), substitutions: typed?.substitutions }
+      : undefined
+  }
+}

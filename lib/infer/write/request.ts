@@ -1,0 +1,110 @@
+import { ts } from 'ts-morph'
+import { asArray, asObject, isObject, type JsonObject } from '../../schema/json'
+import type { Typed } from '../../typescript/convert/context'
+import type { Converter } from '../../typescript/convert/converter'
+import { membersOf } from '../../typescript/program'
+import type { RouteFacts } from '../question'
+import { keyOf } from '../run/facts'
+import type { Findings } from '../run/findings'
+import { InputSchemas, type Evidence } from './input-schema'
+import { toParameter } from './parameter'
+
+/** Headers that other fields of a document describe, or that a browser or a proxy sets by itself. */
+const NOT_PARAMETERS =
+  /^(?:accept(?:-encoding)?|authorization|content-(?:type|length)|cookie|host|origin|referr?er|user-agent|x-forwarded-.*|x-real-ip|connection|upgrade)$/
+const LOCATIONS = { params: 'path', query: 'query', headers: 'header', cookies: 'cookie' } as const
+const FORM = 'application/x-www-form-urlencoded'
+
+/** Writes the `parameters` and `requestBody` of a route. `credentials` are left to its `security`. */
+export function toRequest(
+  evidence: Evidence,
+  route: RouteFacts,
+  findings: Findings,
+  credentials: string[] = [],
+): JsonObject {
+  const schemas = new InputSchemas(evidence)
+  const parameters = Object.entries(LOCATIONS).flatMap(([part, location]) => {
+    const { properties, required } = schemas.open(schemas.of(part))
+    return Object.entries(asObject(properties)).flatMap(([name, given]) => {
+      const schema = asObject(given)
+      const isElsewhere =
+        credentials.includes(keyOf(part, name)) ||
+        (part === 'headers' && NOT_PARAMETERS.test(name.toLowerCase()))
+      if (
+        isElsewhere ||
+        (part === 'params' && (!route.pathNames.includes(name) || isAnyText(schema)))
+      )
+        return []
+      const isTyped =
+        schema.type ?? schema.$ref ?? schema.anyOf ?? schema.oneOf ?? schema.allOf ?? schema.enum
+      const field = {
+        name,
+        schema: isTyped ? schema : { type: 'string', ...schema },
+        required: asArray(required).includes(name),
+      }
+      return [toParameter(field, location, evidence)]
+    })
+  })
+  const hasBody = route.method !== 'GET' && route.method !== 'HEAD'
+  const requestBody = hasBody ? toBody(schemas, evidence.declared.body, findings) : undefined
+  return { ...(parameters.length > 0 && { parameters }), ...(requestBody && { requestBody }) }
+}
+
+/** Express's own types say of each path parameter that it is text, and of a wildcard a list. */
+function isAnyText({ type = 'string', items = {}, anyOf, ...rest }: JsonObject): boolean {
+  if (anyOf) return asArray(anyOf).every((each) => isAnyText(asObject(each)))
+  return (
+    Object.keys(rest).length === 0 &&
+    (type === 'string' || (type === 'array' && isAnyText(asObject(items))))
+  )
+}
+
+/** Tells an alias for any request's body, such as `Record<string, string>`, from one that describes this one's. */
+export function isCatchAll(typed: Typed, converter: Converter): boolean {
+  const schema = converter.schemaOf(typed) ?? {}
+  const { properties, additionalProperties } = converter.components.behind(schema)?.schema ?? schema
+  return (
+    !properties &&
+    isObject(additionalProperties) &&
+    !additionalProperties.$ref &&
+    !additionalProperties.properties
+  )
+}
+
+function toBody(
+  schemas: InputSchemas,
+  declared: Typed | undefined,
+  { parsed, uploads }: Findings,
+): JsonObject | undefined {
+  const schema = schemas.of('body')
+  if (!schema && !uploads) return undefined
+  const own = schemas.open(schema)
+  const demands = (each: JsonObject): boolean => {
+    const choices = asArray(each.anyOf ?? each.oneOf).map((one) => schemas.open(asObject(one)))
+    const hasNeeds =
+      asArray(each.required).length > 0 ||
+      Number(each.minProperties) > 0 ||
+      (!!each.type && each.type !== 'object')
+    return hasNeeds || (choices.length > 0 && choices.every(demands))
+  }
+  const required = declared
+    ? !membersOf(declared.type).some(({ flags }) => flags & ts.TypeFlags.VoidLike)
+    : demands(own)
+  if (uploads) {
+    const withFiles = {
+      type: 'object',
+      ...own,
+      properties: { ...asObject(own.properties), ...uploads },
+    }
+    return { required, content: { 'multipart/form-data': { schema: withFiles } } }
+  }
+  let types = ['application/json', FORM].filter((type) => parsed.has(type))
+  if (own.format === 'binary') types = ['application/octet-stream']
+  else if (own.type === 'string' && parsed.has('text/plain')) types = ['text/plain']
+  return {
+    required,
+    content: Object.fromEntries(
+      (types.length > 0 ? types : ['application/json']).map((type) => [type, { schema }]),
+    ),
+  }
+}

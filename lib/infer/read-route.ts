@@ -13,7 +13,7 @@ import type { Value } from './declared/static-value'
 import type { RouteTypes } from './manifest'
 import type { Report, RouteFacts } from './question'
 import { readWay } from './read-way'
-import { joinFacts, parentOf } from './run/facts'
+import { joinAll, parentOf } from './run/facts'
 import type { App } from './run/machine'
 import { InputSchemas, type Evidence } from './write/input-schema'
 import { remedyFor, toReport } from './write/report'
@@ -59,9 +59,7 @@ export function readRoute(
     ),
   )
   const successes = (succeeding.find((each) => each.length > 0) ?? []).map(({ path }) => path)
-  const facts = successes
-    .map((path) => path.facts)
-    .reduce((a, b) => joinFacts(a, b), successes[0]?.facts ?? new Map())
+  const facts = joinAll(successes.map((path) => path.facts))
 
   const readsBody =
     [...findings.uses].some(([key, use]) => parentOf(key) === 'body' && !use.isShared) ||

@@ -16,6 +16,7 @@ import type { App, Machine } from './run/machine'
 import { evaluateAlone } from './run/modules'
 import { Path } from './run/path'
 import { UNDEFINED, type Scope, type Value } from './run/values'
+import { InputSchemas } from './write/input-schema'
 import { JsonWriter } from './write/json-schema'
 
 /** Follows a request through all the code on a route's way. */
@@ -30,6 +31,8 @@ export function readWay(
     request: (each) => makeRequest(route, position, each),
     response: (each) => makeResponse(route, each),
     schemaOf: (value, path, each) => new JsonWriter(each, path).write(value).schema,
+    schemaOfChecks: (key, facts) =>
+      new InputSchemas({ facts, uses: new Map(), declared: {}, converter: app.converter }).at(key),
     substitutions: declared.functions,
   })
   const isLocated = ({ location, package: name, bound }: LiveObject): boolean =>

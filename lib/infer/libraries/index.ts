@@ -1,23 +1,72 @@
 import type { Foreign } from '../run/values'
+import { ajv } from './ajv'
 import { basicAuth } from './basic-auth'
 import { bodyParser } from './body-parser'
+import { celebrate } from './celebrate'
+import { classValidator } from './class-validator'
 import { containers } from './containers'
+import { drizzle } from './drizzle'
+import { expressBasicAuth } from './express-basic-auth'
+import { expressJwt } from './express-jwt'
+import { expressSession } from './express-session'
+import { expressValidation } from './express-validation'
+import { expressValidator } from './express-validator'
+import { fileupload } from './fileupload'
 import { httpErrors } from './http-errors'
+import { joi } from './joi'
 import { jsonwebtoken } from './jsonwebtoken'
-import type { Library } from './library'
 import { lodash } from './lodash'
+import { mongoose } from './mongoose'
+import { multer } from './multer'
+import { oauth2JwtBearer } from './oauth2-jwt-bearer'
 import { passive } from './passive'
+import { passport } from './passport'
+import { prisma } from './prisma'
+import { rateLimit } from './rate-limit'
+import { sequelize } from './sequelize'
+import { standardSchema } from './standard-schema'
+import { typebox } from './typebox'
+import { typeorm } from './typeorm'
+import { valibot } from './valibot'
 import { validator } from './validator'
+import { yup } from './yup'
+import { zod } from './zod'
+import type { Library } from './library'
 
 export const libraries: Library[] = [
+  ajv,
   basicAuth,
   bodyParser,
+  celebrate,
+  classValidator,
   containers,
+  drizzle,
+  expressBasicAuth,
+  expressJwt,
+  expressSession,
+  expressValidation,
+  expressValidator,
+  fileupload,
   httpErrors,
+  joi,
   jsonwebtoken,
   lodash,
+  mongoose,
+  multer,
+  oauth2JwtBearer,
   passive,
+  passport,
+  prisma,
+  rateLimit,
+  sequelize,
+  typebox,
+  typeorm,
+  valibot,
   validator,
+  yup,
+  zod,
+  // It recognises the schemas of several libraries above, which know more of them.
+  standardSchema,
 ]
 
 /** Gives the library that has recognised an object, or else the one whose package it is from. */

@@ -3,6 +3,11 @@ import type { Call, Machine } from '../run/machine'
 import type { Outcome, Path } from '../run/path'
 import type { Foreign, Value } from '../run/values'
 
+export interface Named {
+  name: string
+  file: string
+}
+
 /** What a library's file has in the app's thread. Nothing here runs the app's code. */
 export interface Probing {
   /** Gives the form in which a value can go to the compiler's thread, where `fromLive` takes it. */
@@ -13,6 +18,8 @@ export interface Probing {
   /** The script that a function is in. */
   fileOf(fn: object): string | undefined
   isOwn(fn: object): boolean
+  /** The name under which a module of the app's exports or keeps an object. */
+  nameOf(value: object): Named | undefined
   /** The exports of a package as `from` would require it, if the app has loaded it. */
   loaded(from: string, name: string): unknown
 }

@@ -11,6 +11,7 @@ import { originalLocation, sourceFileOfScript } from '../../routes/source/source
 import { libraries } from '../libraries'
 import type { Probing } from '../libraries/library'
 import { dataOf, descriptorOf, isObjectLike } from './descriptors'
+import { namesIn } from './names'
 import type { LiveObject, LiveProperty, LiveValue, Primitive, Questions } from './protocol'
 
 const MAX_ITEMS = 200
@@ -32,6 +33,13 @@ export class Heap implements Questions {
     const own = loaded.filter(([file]) => !packageAt(file))
     return new Map(own.map(([file, module]) => [sourceFileOfScript(file), module]))
   })
+
+  private readonly names = lazy(() =>
+    namesIn(this.modules(), this.objects, {
+      fileOf: (fn) => (this.isOwn(fn) ? sourceFileOfScript(this.scriptOf(fn) ?? '') : undefined),
+      topLevelOf: (fn) => this.inspector?.scopesOf(fn).at(-1)?.object,
+    }),
+  )
 
   constructor(private readonly inspector: Inspector | undefined) {}
 
@@ -162,6 +170,7 @@ export class Heap implements Questions {
     packageOf: (fn) => this.originOf(fn, false).package,
     fileOf: (fn) => this.scriptOf(fn),
     isOwn: (fn) => this.isOwn(fn),
+    nameOf: (value) => this.names().get(value),
     loaded(from, name): unknown {
       const load = createRequire(from)
       try {

@@ -82,6 +82,10 @@ export function joinFacts(a: Facts, b: Facts): Facts {
   return joined
 }
 
+export function joinAll(all: Facts[]): Facts {
+  return all.reduce((a, b) => joinFacts(a, b), all[0] ?? new Map())
+}
+
 function hasAbsentParent(facts: Facts, key: string): boolean {
   for (let parent = parentOf(key); parent; parent = parentOf(parent)) {
     // A body that is not there has none of its fields, so they are not required.

@@ -8,13 +8,13 @@ import { branch } from './conditions'
 import { credentialAt } from './credentials'
 import { toData } from './data'
 import { evaluate } from './expressions'
-import { isPresent, namesOf, parentOf, type Fact } from './facts'
+import { isPresent, joinAll, keyOf, namesOf, parentOf, type Fact, type Facts } from './facts'
 import { noFindings, type Send, type Use } from './findings'
 import { fromLive } from './from-live'
 import { newExits, runFunction } from './functions'
 import type { Acting, App, Branches, Call, Machine } from './machine'
 import { elementsOf, HIDDEN, keysOf, readMember, writeMember } from './members'
-import type { Outcome, Path } from './path'
+import { Path, type Outcome } from './path'
 import { bind } from './patterns'
 import { execute } from './statements'
 import { test } from './tests'
@@ -37,6 +37,8 @@ const MAX_RECURSION = 2
 /** For one handler: past the first, only calls that are given the response are followed, and past the second none. */
 export const MAX_STEPS = { soft: 20_000, hard: 60_000 }
 
+const RULE = 'rule'
+
 /** Is thrown when a handler has used up its steps. */
 export class TooSlow extends Error {}
 
@@ -45,6 +47,8 @@ export interface Wiring {
   request(machine: Machine): Value
   response(machine: Machine): Value
   schemaOf(value: Value, path: Path, machine: Machine): JsonObject | undefined
+  /** Gives what some facts say of one thing in the request. */
+  schemaOfChecks(key: string, facts: Facts, machine: Machine): JsonObject | undefined
   /** What a generic function's type parameters stand for, where its registration shows that. */
   substitutions: ReadonlyMap<ts.Node, Substitutions>
 }
@@ -57,6 +61,7 @@ export class Interpreter implements Machine {
   exits = newExits()
   stage: Machine['stage'] = 'shared'
   steps = 0
+  private rules = 0
   private readonly active: ts.Node[] = []
   private readonly inputs = new Map<string, Value>()
 
@@ -221,6 +226,20 @@ export class Interpreter implements Machine {
 
   described(schema: JsonObject, path: Path, behaviour?: Acting): Value {
     return [path.make({ kind: 'unknown', schema, behaviour })]
+  }
+
+  schemaOfRule(passes: (value: Value, path: Path) => Path[]): JsonObject {
+    const key = keyOf(RULE, String(this.rules++))
+    const { uses, gaps, sends } = this.findings
+    const before = [gaps.length, sends.length] as const
+    const { returned } = this.attempt(() =>
+      passes(this.input(key), new Path({ next: 1n })).map((path) => ({ path, value: UNDEFINED })),
+    )
+    // The rule's subject is in no request, and what is not understood of a rule is only left out.
+    for (const each of uses.keys()) if (namesOf(each)[0] === RULE) uses.delete(each)
+    ;[gaps.length, sends.length] = before
+    const facts = joinAll(returned.map(({ path }) => path.facts))
+    return this.wiring.schemaOfChecks(key, facts, this) ?? {}
   }
 
   probe(library: string, name: string, ...args: unknown[]): unknown {

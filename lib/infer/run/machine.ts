@@ -132,6 +132,8 @@ export interface Machine {
   toData(value: Value | undefined, path: Path): unknown
   /** Gives the JSON Schema of a value as it would be sent. */
   schemaOf(value: Value, path: Path): JsonObject | undefined
+  /** Reads a validator's custom rule as a check by hand. `passes` runs it on a value, and gives the paths that accept. */
+  schemaOfRule(passes: (value: Value, path: Path) => Path[]): JsonObject
 
   /** A part of the request, or something in it. */
   input(key: string, node?: ts.Node): Value

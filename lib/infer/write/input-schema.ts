@@ -70,6 +70,11 @@ export class InputSchemas {
     return isObject(found) ? found : undefined
   }
 
+  /** Gives what is known of one thing by itself, whatever it is in. */
+  at(key: string): JsonObject | undefined {
+    return this.describe(key, undefined)
+  }
+
   open(schema: JsonObject | undefined): JsonObject {
     return (schema && this.evidence.converter.components.behind(schema)?.schema) ?? schema ?? {}
   }

@@ -1,0 +1,3 @@
+import type { Library } from './library'
+
+export const classValidator: Library = { name: 'class-validator', packages: [] }

@@ -1,0 +1,3 @@
+import type { Library } from './library'
+
+export const expressSession: Library = { name: 'express-session', packages: [] }

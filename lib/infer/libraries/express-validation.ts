@@ -1,0 +1,3 @@
+import type { Library } from './library'
+
+export const expressValidation: Library = { name: 'express-validation', packages: [] }

@@ -1,0 +1,3 @@
+import type { Library } from './library'
+
+export const joi: Library = { name: 'joi', packages: [] }

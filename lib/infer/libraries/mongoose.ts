@@ -1,0 +1,3 @@
+import type { Library } from './library'
+
+export const mongoose: Library = { name: 'mongoose', packages: [] }

@@ -1,0 +1,3 @@
+import type { Library } from './library'
+
+export const oauth2JwtBearer: Library = { name: 'oauth2-jwt-bearer', packages: [] }

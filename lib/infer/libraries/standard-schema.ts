@@ -1,0 +1,3 @@
+import type { Library } from './library'
+
+export const standardSchema: Library = { name: 'standard-schema', packages: [] }

@@ -1,0 +1,3 @@
+import type { Library } from './library'
+
+export const valibot: Library = { name: 'valibot', packages: [] }

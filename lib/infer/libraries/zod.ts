@@ -1,0 +1,3 @@
+import type { Library } from './library'
+
+export const zod: Library = { name: 'zod', packages: [] }

@@ -176,13 +176,13 @@ const cases = {
     ),
     '402; 410',
   ],
-  "a service's errors": [get("res.json(service.find(''))"), '200 Pet; 404'],
+  "a service's errors": [get("res.json(service.find(String(Date.now())))"), '200 Pet; 404'],
   'an error that is caught': [
-    get("try { res.json(service.find('')) } catch { res.sendStatus(503) }"),
+    get("try { res.json(service.find(String(Date.now()))) } catch { res.sendStatus(503) }"),
     '200 Pet; 503',
   ],
   'an error that is passed on': [
-    get("try { res.json(service.find('')) } catch (error) { next(error) }"),
+    get("try { res.json(service.find(String(Date.now()))) } catch (error) { next(error) }"),
     '200 Pet; 404',
   ],
   'no answer': [get('next()'), 'default'],
@@ -255,7 +255,7 @@ const cases = {
     class Other extends Base { send(res: Response) { res.sendStatus(203) } }
     const any = [new Base(), new Other()].find(() => maybe) ?? new Base()
     app.get(PATH, (req, res) => { if (maybe) any.send(res); else any.keep(res) })`,
-    '202; default',
+    '201; 202',
   ],
   'a plain object as an error': [
     'app.get(PATH, (req, res, next) => { if (maybe) next({ status: 409 }); else res.sendStatus(204) })',

@@ -49,8 +49,8 @@ for (const [way, read] of Object.entries(ways)) {
 
     it('gives a valid document and a summary', async () => {
       await assertValid(document)
-      assert.match(stderr, /^\d+ routes: \d+ with typed responses/m)
-      assert.match(stderr, /app.ts:\d+ {2}GET \/no-answer: no typed response/)
+      assert.match(stderr, /^\d+ operations: \d+ fully read, \d+ partly read, \d+ unread/m)
+      assert.match(stderr, /app.ts:\d+ {2}GET \/no-answer: its answer was not found/)
     })
   })
 }

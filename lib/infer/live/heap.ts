@@ -140,11 +140,16 @@ export class Heap implements Questions {
   held(id: number): [string, LiveObject][] {
     const wrapper = this.at(id)
     const text = textOf(wrapper)
-    // The outermost scope is the module's, which has all that the file can call.
-    const scopes = this.inspector?.scopesOf(wrapper).slice(0, -1).slice(0, 3) ?? []
-    const variables = scopes.flatMap(({ object }) => Object.entries(object))
-    return variables
-      .filter(([name, value]) => typeof value === 'function' && text.includes(name))
+    const scopes = this.inspector?.scopesOf(wrapper) ?? []
+    // The outermost scope may be the module's, which has all that the file can call.
+    const isHeld = (fn: object, at: number): boolean => at < scopes.length - 1 || this.isOwn(fn)
+    return scopes
+      .slice(0, 3)
+      .flatMap(({ object }, at) =>
+        Object.entries(object).filter(
+          ([name, value]) => typeof value === 'function' && text.includes(name) && isHeld(value, at),
+        ),
+      )
       .map(([name, value]) => [name, this.describe(value) as LiveObject])
   }
 

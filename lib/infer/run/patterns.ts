@@ -12,6 +12,7 @@ import { declarationOf, isAssignment, nameOfKey, unwrapped } from './syntax'
 import {
   constantOf,
   GAP,
+  identityOf,
   inputsIn,
   refine,
   stringOf,
@@ -40,7 +41,7 @@ export function bind(
   const isAnnotated =
     !ts.isBindingElement(target) &&
     !!(target.type ?? (target.flags & ts.NodeFlags.JavaScriptFile && ts.getJSDocType(target)))
-  if (isAnnotated) noteType(value, path, target, scope, machine)
+  if (isAnnotated) noteType(value, path, target.type ?? target, scope, machine)
   const byType = typeAt(ts.isIdentifier(name) ? name : target, scope, checker)
   return withDefault(value, fallback, path, scope, machine).flatMap((each) => {
     const isFirst = isAnnotated && !ts.isParameter(target)
@@ -67,6 +68,8 @@ export function noteType(
 ): void {
   const { checker } = machine.app.sources
   for (const atom of value) {
+    // What `Request` says of the request's parts is read with the route's declared types.
+    if (identityOf(atom) === machine.req[0]) continue
     const { rest, properties } = path.contentOf(atom)
     for (const [name, field] of atom.kind === 'built' && !atom.maker ? properties : []) {
       for (const { key } of inputsIn(field).filter(({ as }) => !as)) {

@@ -17,8 +17,9 @@ export function execute(node: ts.Statement, paths: Path[], scope: Scope, machine
   if (ts.isVariableStatement(node)) return declare(node.declarationList, paths, scope, machine)
   if (ts.isIfStatement(node)) {
     const { yes, no } = testAll(node.expression, paths, scope, machine)
+    const taken = execute(node.thenStatement, yes, scope, machine)
     const otherwise = node.elseStatement ? execute(node.elseStatement, no, scope, machine) : no
-    return mergePaths([...execute(node.thenStatement, yes, scope, machine), ...otherwise])
+    return mergePaths([...taken, ...otherwise])
   }
   if (ts.isExpressionStatement(node))
     return mergePaths(evaluateOn(node.expression, paths, scope, machine).map(({ path }) => path))

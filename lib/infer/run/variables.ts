@@ -10,6 +10,7 @@ import {
   declarationOf,
   hasModifier,
   importOf,
+  isModuleLevel,
   nameOfKey,
   ownerOf,
   unwrapped,
@@ -22,7 +23,8 @@ export function cellOf(declaration: ts.Node, scope: Scope, machine: Machine): Ce
   let holder: Scope | undefined = scope
   while (holder && holder.node !== owner) holder = holder.parent
   const isRunning = !!holder && !ts.isSourceFile(owner)
-  if (ts.isSourceFile(owner)) holder = moduleScopeOf(owner, machine.app)
+  if (ts.isSourceFile(owner))
+    holder = isModuleLevel(declaration) ? moduleScopeOf(owner, machine.app) : undefined
   holder ??= madeIn(scope)
 
   let cell = holder.cells.get(declaration)
@@ -57,7 +59,12 @@ export function readVariable(
   machine: Machine,
 ): Value {
   const declaration = declarationOf(node, machine.app.sources.checker)
-  if (declaration) return path.get(cellOf(declaration, scope, machine)) ?? UNDEFINED
+  if (declaration) {
+    const value = path.get(cellOf(declaration, scope, machine)) ?? UNDEFINED
+    // What a factory's type parameters stand for is known only where its handler runs.
+    const isGeneric = ts.isParameter(declaration) && !!declaration.parent.typeParameters
+    return isGeneric ? fallingBackOn(value, typeAt(node, scope, machine.app.sources.checker)) : value
+  }
   if (node.text === 'undefined') return UNDEFINED
   if (node.text === 'NaN' || node.text === 'Infinity') return literal(Number(node.text))
   if (node.text === 'arguments') return machine.array(runOf(scope)?.args ?? [], path)
@@ -110,7 +117,7 @@ export function outerValue(declaration: ts.Declaration, holder: Scope, machine: 
   const { checker } = app.sources
   const key = ts.getNameOfDeclaration(declaration)
   const name = nameOfKey(key) ?? 'default'
-  const isTopLevel = ts.isSourceFile(ownerOf(declaration))
+  const isTopLevel = isModuleLevel(declaration)
   const typed = (value: Value): Value => (key ? hinted(value, typeAt(key, holder, checker)) : value)
   const imported = importOf(declaration)
   const asHeld = (): LiveValue | undefined => {

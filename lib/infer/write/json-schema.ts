@@ -226,7 +226,10 @@ export class JsonWriter {
     const named = fitting
       .map((typed) => machine.app.converter.schemaOf(typed, { asJson: true }))
       .find((each) => each?.$ref && this.saysAsMuch(each, schema))
-    const isBare = !schema.properties && !!content.rest
+    // `{} as Pet` is filled in ways that were not followed.
+    const [first] = typesOf(atom, checker)
+    const isCast = !!first && membersOf(first.type).length === 1 && !this.fits(atom, first.type)
+    const isBare = !schema.properties && (!!content.rest || isCast)
     return sure(named ?? (isBare ? this.ofTypes(types, atom)?.schema : undefined) ?? schema)
   }
 

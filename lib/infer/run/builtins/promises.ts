@@ -1,3 +1,4 @@
+import { ts } from 'ts-morph'
 import { behaviourOf, give, type Call } from '../machine'
 import { current } from '../members'
 import { merge } from '../merge'
@@ -41,7 +42,7 @@ export function chain(name: string, call: Call): Outcome[] {
     !!value?.some(({ kind }) => kind !== 'literal')
   const [onValue, onError] = name === 'then' ? args : name === 'catch' ? [undefined, args[0]] : []
   // Whatever is waited for may fail for a reason that the code does not show.
-  const failing = isGiven(onError) ? path.fork() : undefined
+  const failing = isGiven(onError) || isCaughtLater(call.node) ? path.fork() : undefined
   const { returned, thrown } = machine.attempt(() => awaitValue(call))
   if (failing) thrown.push({ path: failing, value: machine.foreignError(failing) })
   const after = (outcomes: Outcome[]): Outcome[] =>
@@ -62,6 +63,15 @@ export function chain(name: string, call: Call): Outcome[] {
         : []),
     ]
   })
+}
+
+/** Tells a link of a chain that has a `catch` further on, which is reached even if every success has been answered. */
+function isCaughtLater(node: ts.Node | undefined): boolean {
+  const access = node?.parent
+  if (!access || !ts.isPropertyAccessExpression(access) || !ts.isCallExpression(access.parent))
+    return false
+  const { name, parent: next } = access
+  return name.text === 'catch' || next.arguments.length > 1 || isCaughtLater(next)
 }
 
 export function newPromise(call: Call): Outcome[] {

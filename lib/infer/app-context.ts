@@ -34,6 +34,7 @@ export function makeApp(converter: Converter, live: Live): App {
     modules: new Map(),
     atoms: new Map(),
     functions: [],
+    summaries: new Map(),
     isInSource,
     isAssigned: (name) => assigned().has(name),
   }

@@ -3,8 +3,9 @@ import type { LiveObject } from '../live/protocol'
 import type { RouteFacts, StopFacts } from '../question'
 import { keyOf } from '../run/facts'
 import { TooSlow, type Interpreter } from '../run/interpreter'
-import { merge, mergePaths } from '../run/merge'
+import { mergePaths } from '../run/merge'
 import { Path, type Outcome } from '../run/path'
+import { firstOfItsKind } from '../run/signatures'
 import { literal, UNDEFINED, type Value } from '../run/values'
 import type { Position } from './request'
 
@@ -22,6 +23,8 @@ interface Passed {
 }
 
 const MAX_ERRORS = 60
+/** Of more errors than this, those that differ only in their message go through a handler as one. */
+const FEW_ERRORS = 8
 
 /** Reads a route's whole way. Gives whether its own handlers can pass a request on. */
 export function dispatch(
@@ -158,8 +161,10 @@ function handleErrors(
   machine: Interpreter,
 ): Passed {
   machine.stage = 'error'
-  const each = merge(failures, false, true).flatMap(({ path, value }) =>
-    value.map((atom) => ({ path: path.fork(), value: [atom] })),
+  const testsMessages = /message\s*(?:[=!]=|\.\w+\(|\)\s*\{|\])|test\(/.test(nodeOf(handler)?.getText() ?? '')
+  const isNew = firstOfItsKind(!testsMessages && failures.flatMap(({ value }) => value).length > FEW_ERRORS)
+  const each = failures.flatMap(({ path, value }) =>
+    value.filter((atom) => isNew(atom, path)).map((atom) => ({ path: path.fork(), value: [atom] })),
   )
   if (each.length > MAX_ERRORS)
     machine.gap(nodeOf(handler), `more than ${MAX_ERRORS} errors reach this handler`)

@@ -14,6 +14,7 @@ import { current } from './members'
 import { writtenValue } from './modules'
 import { callOpaque } from './opaque-calls'
 import type { Outcome } from './path'
+import { summarised } from './summaries'
 import { isNullish, UNDEFINED, type Atom, type Foreign, type Value } from './values'
 
 export function callValue(callee: Value, call: Call): Outcome[] {
@@ -44,7 +45,7 @@ function callAtom(atom: Atom, call: Call, name?: string): Outcome[] {
   const given = bound ? { ...call, self: bound.self, args: [...bound.args, ...call.args] } : call
   return call.isNew || ts.isClassLike(atom.node)
     ? construct(atom, given)
-    : call.machine.enter(atom, given)
+    : summarised(atom, given, (each) => call.machine.enter(atom, each))
 }
 
 function callForeign(callee: Foreign, name: string, call: Call): Outcome[] {

@@ -25,9 +25,17 @@ export interface Use {
   shown?: JsonObject | undefined
   /** What the model says of the field that it is stored in. */
   stored?: JsonObject | undefined
-  hasDefault?: boolean
+  hasDefault?: boolean | undefined
   /** Whether only middleware in `use()` reads it. */
   isShared: boolean
+}
+
+/** Adds what other code does with the same thing. */
+export function addUse(use: Use, more: Use): void {
+  use.types.push(...more.types.filter(({ type }) => !use.types.some((each) => each.type === type)))
+  use.shown ??= more.shown
+  use.stored ??= more.stored
+  use.hasDefault ||= more.hasDefault
 }
 
 export interface Credential {

@@ -4,7 +4,7 @@ import { merge, mergePaths } from './merge'
 import type { Outcome, Path } from './path'
 import { evaluateOn } from './statements'
 import { hasModifier } from './syntax'
-import { rejected, resolved, UNDEFINED, type Scope, type Value } from './values'
+import { rejected, resolved, UNDEFINED, union, type Scope, type Value } from './values'
 
 export function newExits(throws: Outcome[] = []): Exits {
   return { returns: [], throws, breaks: [], continues: [] }
@@ -38,9 +38,16 @@ export function runFunction(
         ...exits.throws.map((each) => ({ path: each.path, value: rejected(each.value) })),
       ]
     : exits.returns
-  // What no inner function can see again would only keep paths apart.
-  if (!scope.isCaptured) for (const each of outcomes) each.path.forget(scope.cells.values())
+  close(scope, outcomes)
   return merge(outcomes)
+}
+
+/** A finished run's variables would only keep paths apart. An inner function that outlives it sees what any path left. */
+function close({ cells, isCaptured }: Scope, outcomes: Outcome[]): void {
+  for (const cell of isCaptured ? cells.values() : [])
+    if (outcomes.some(({ path }) => path.store.has(cell)))
+      cell.initial = union(...outcomes.map(({ path }) => path.get(cell) ?? []))
+  for (const { path } of outcomes) path.forget(cells.values())
 }
 
 function bindParameters(

@@ -72,16 +72,25 @@ function substitutionsIn(
 
 /** Lists the types of an atom that say something, best first. A promise's type counts as what it gives. */
 export function* typesOf({ hint }: Atom, checker: ts.TypeChecker): Generator<Typed> {
-  for (let each = hint; each; each = each.next) {
+  const seen = new Set<ts.Type>()
+  for (let each = hint, count = 0; each && count < MAX_HINTS; each = each.next, count++) {
     const found = each.get()
-    if (!found) continue
-    const meant = found.substitutions?.get(found.type) ?? found
-    const awaited = isOpen(meant.type)
-      ? meant.type
-      : (checker.getAwaitedType(meant.type) ?? meant.type)
-    const typed = awaited === meant.type ? meant : { ...meant, type: awaited, written: undefined }
-    if (isTelling(typed, checker) || awaited.getCallSignatures().length > 0) yield typed
+    if (found && !settled.has(found)) settled.set(found, settle(found, checker))
+    const typed = found && settled.get(found)
+    if (!typed || (seen.has(typed.type) && !typed.substitutions)) continue
+    seen.add(typed.type)
+    yield typed
   }
+}
+
+const MAX_HINTS = 24
+const settled = new WeakMap<Typed, Typed | undefined>()
+
+function settle(found: Typed, checker: ts.TypeChecker): Typed | undefined {
+  const meant = found.substitutions?.get(found.type) ?? found
+  const awaited = isOpen(meant.type) ? meant.type : (checker.getAwaitedType(meant.type) ?? meant.type)
+  const typed = awaited === meant.type ? meant : { ...meant, type: awaited, written: undefined }
+  return isTelling(typed, checker) || awaited.getCallSignatures().length > 0 ? typed : undefined
 }
 
 /** Gives the best of those types that is known in full. */

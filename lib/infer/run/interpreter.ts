@@ -34,8 +34,12 @@ import { outerValue } from './variables'
 /** How deep calls are followed, and how often one function may be among them. */
 export const MAX_DEPTH = 32
 const MAX_RECURSION = 2
-/** For one handler: past the first, only calls that are given the response are followed, and past the second none. */
-export const MAX_STEPS = { soft: 20_000, hard: 60_000 }
+/**
+ * For one handler. Past `deep`, calls are followed to `SHALLOW` only. Past `soft`, only those that are
+ * given the response are, and past `hard` none.
+ */
+export const MAX_STEPS = { deep: 3000, soft: 20_000, hard: 60_000 }
+const SHALLOW = 8
 
 const RULE = 'rule'
 
@@ -151,7 +155,7 @@ export class Interpreter implements Machine {
     // A wrapper meets itself again in each function that it wraps, and that is no recursion.
     if (count >= (this.isGivenResponse(args) ? 4 : MAX_RECURSION)) return 'a function calls itself'
     const isLate =
-      this.steps > MAX_STEPS.soft &&
+      this.steps > (this.active.length < SHALLOW ? MAX_STEPS.soft : MAX_STEPS.deep) &&
       !this.isGivenResponse(args) &&
       ts.isSourceFile(ts.findAncestor(node.parent, ts.isFunctionLike) ?? node.getSourceFile())
     return isLate ? 'there is too much code to follow' : undefined

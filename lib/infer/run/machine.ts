@@ -9,6 +9,7 @@ import type { LiveValue } from '../live/protocol'
 import type { Fact } from './facts'
 import type { Findings, Send, Use } from './findings'
 import type { Outcome, Path } from './path'
+import type { Summaries } from './summaries'
 import type { Atom, Behaviour, Built, Closure, Foreign, Native, Scope, Value } from './values'
 
 /** One call, on one path. */
@@ -70,6 +71,7 @@ export interface App {
   atoms: Map<number, Atom>
   /** The functions that `toData` has given numbers. */
   functions: Closure[]
+  summaries: Summaries
   /** Tells a string that stands in the app's source from one that is only in its memory, and may be a secret. */
   isInSource(text: string): boolean
   /** Tells whether the app sets a property of this name anywhere but on `this`. */
@@ -80,6 +82,8 @@ export interface Machine {
   readonly app: App
   readonly findings: Findings
   exits: Exits
+  /** How much the handler that is being read has cost. */
+  steps: number
   /** Where on the request's way the reader is. */
   stage: 'shared' | 'earlier' | 'own' | 'last' | 'later' | 'error'
   readonly req: Value

@@ -69,7 +69,9 @@ export class Path {
   }
 
   set(cell: Cell, value: Value): void {
-    this.writable().set(cell, value)
+    // Most variables are set once, and so need no place in any path's store.
+    if (!cell.initial) cell.initial = value
+    else if (this.get(cell) !== value) this.writable().set(cell, value)
   }
 
   forget(cells: Iterable<Cell>): void {

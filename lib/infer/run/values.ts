@@ -10,7 +10,7 @@ export type Atom =
 
 /** A type that the compiler gives a value. It is worked out only if it is needed. */
 export interface Hint {
-  get(): Typed | undefined
+  get: () => Typed | undefined
   /** The one to try if this says nothing. */
   next: Hint | undefined
   isExact?: boolean
@@ -165,6 +165,8 @@ export const TRUE: Value = [{ kind: 'literal', value: true }]
 export const FALSE: Value = [{ kind: 'literal', value: false }]
 
 const MAX_ATOMS = 48
+/** More things of which nothing is known than this say no more. */
+const MAX_BARE = 4
 
 export function literal(value: Primitive): Value {
   return [{ kind: 'literal', value }]
@@ -207,15 +209,21 @@ function isSame(a: Atom, b: Atom): boolean {
   return identityOf(a) === identityOf(b)
 }
 
+function isBare(atom: Atom): boolean {
+  return atom.kind === 'unknown' && !atom.schema && !atom.behaviour && !atom.from
+}
+
 export function union(...values: Value[]): Value {
   const [first = []] = values
   if (values.every((each) => each === first)) return first
   const atoms: Atom[] = []
-  for (const atom of values.flat()) {
+  let bare = 0
+  for (const atom of ([] as Atom[]).concat(...values)) {
     const index = atoms.findIndex((each) => isSame(each, atom))
     const known = atoms[index]
-    if (!known) atoms.push(atom)
-    else if (known.kind === 'promise' && atom.kind === 'promise')
+    if (!known) {
+      if (!isBare(atom) || ++bare <= MAX_BARE) atoms.push(atom)
+    } else if (known.kind === 'promise' && atom.kind === 'promise')
       atoms[index] = { ...known, value: union(known.value, atom.value) }
     else if (known.truth !== atom.truth) atoms[index] = refine(known, { truth: undefined })
   }

@@ -13,6 +13,7 @@ import { AS_BEFORE } from '../run/merge'
 import type { Path } from '../run/path'
 import { identityOf, type Atom, type Built, type Input, type Value } from '../run/values'
 import { combine, objectSchema } from './combine'
+import { sentAs } from './sent-types'
 
 const MAX_DEPTH = 10
 
@@ -118,8 +119,7 @@ export class JsonWriter {
       const isDefined =
         !!atom.truth || (atom.kind === 'unknown' && !!atom.isDefined) || atom.kind === 'foreign'
       const type = isDefined ? sources.checker.getNonNullableType(typed.type) : typed.type
-      const before = converter.unresolved
-      const schema = converter.schemaOf({ ...typed, type }, { asJson: true })
+      const { schema, isResolved } = sentAs({ ...typed, type }, converter)
       if (!schema || isVague(schema)) {
         second ??= schema && sure(schema)
         continue
@@ -128,7 +128,7 @@ export class JsonWriter {
         schema,
         isOptional: membersOf(type).some(({ flags }) => flags & ts.TypeFlags.VoidLike),
       }
-      if (converter.unresolved === before) return written
+      if (isResolved) return written
       if (!second || isVague(second.schema ?? {})) second = written
     }
     return second?.schema && Object.keys(second.schema).length > 0 ? second : undefined
@@ -214,7 +214,7 @@ export class JsonWriter {
       const items =
         element.length > 0
           ? this.write(element, itemType).schema
-          : itemType && machine.app.converter.schemaOf(itemType, { asJson: true })
+          : itemType && sentAs(itemType, machine.app.converter).schema
       return sure({ type: 'array', ...(items && Object.keys(items).length > 0 && { items }) })
     }
 
@@ -224,7 +224,7 @@ export class JsonWriter {
     if (this.modelled > before) return sure(schema)
     // A type that the app has named brings that name, its comments and its literal values.
     const named = fitting
-      .map((typed) => machine.app.converter.schemaOf(typed, { asJson: true }))
+      .map((typed) => sentAs(typed, machine.app.converter).schema)
       .find((each) => each?.$ref && this.saysAsMuch(each, schema))
     // `{} as Pet` is filled in ways that were not followed.
     const [first] = typesOf(atom, checker)

@@ -62,11 +62,19 @@ function writtenMembersOf(type: ts.UnionType, checker: ts.TypeChecker): ts.Type[
   const keyed = members.map((member) => ({
     member,
     at: order.indexOf(member),
-    text: order.includes(member) ? '' : checker.typeToString(member),
+    text: order.includes(member) ? '' : textOf(member, checker),
   }))
   return keyed
     .sort((a, b) => a.at - b.at || a.text.localeCompare(b.text, 'en', { numeric: true }))
     .map(({ member }) => member)
+}
+
+const texts = new WeakMap<ts.Type, string>()
+
+function textOf(type: ts.Type, checker: ts.TypeChecker): string {
+  const text = texts.get(type) ?? checker.typeToString(type)
+  texts.set(type, text)
+  return text
 }
 
 /** Finds a required property whose text tells every member apart. */

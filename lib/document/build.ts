@@ -1,4 +1,5 @@
 import type { Endpoint } from '../../types/routes'
+import type { ValidationOptions } from '../../types/validation'
 import { messageOf, warn } from '../errors'
 import { toEndpoint } from '../routes/list/list-endpoints'
 import type { RouteEntry } from '../routes/list/walk'
@@ -12,9 +13,11 @@ import { Workspace } from '../schema/workspace'
 import { BasePaths, type BasePath } from './base-paths'
 import { markOf } from './marks'
 import type { Catalog } from './catalog'
-import { mergeOperation, withInherited, type Merging } from './merge-operation'
+import { annotationsOf, mergeOperation, withInherited, type Merging } from './merge-operation'
 import { withPathParameters } from './path-parameters'
 import { byOutline, operationsOf, type OperationRoutes } from './operation-routes'
+import { withRefusals } from './refusals'
+import { asPrefix, serversWith } from './servers'
 import { annotationsOn, isHidden, type OperationSource } from './sources'
 import type { TemplateOptions } from './templates'
 
@@ -23,6 +26,11 @@ export interface BuildOptions extends TemplateOptions {
   sources: OperationSource[]
   /** The version to write, where it is not the catalog's own. */
   version?: string
+  /** Where the app is mounted. Its paths are its own, so that is its server. */
+  mountPath?: string | undefined
+  /** Keeps to what the base document and the annotations say, as the predecessor does. */
+  isCompat: boolean
+  validation: ValidationOptions & { security?: unknown }
 }
 
 interface Draft {
@@ -52,6 +60,9 @@ export function buildDocument(
   const routed = byOutline(routes.filter(isOperation), options, isQuiet)
   const basePaths = new BasePaths(document, routed)
   const keys = new Map<string, string>()
+  const prefix = options.isCompat && document.servers ? '' : asPrefix(options.basePath)
+  const hasServers = !!prefix || (!!options.mountPath && !document.servers)
+  const servers = hasServers ? serversWith(prefix, document.servers, options.mountPath) : undefined
 
   for (const group of [...routed.values()].flatMap(operationsOf)) {
     const { method, members, before } = group
@@ -76,7 +87,9 @@ export function buildDocument(
       paths[path] = item
       if (operationsIn(item).length === 0) Reflect.deleteProperty(paths, path)
     } else if (hasPlaceFor(method, workspace.minor)) {
-      setOperation(item, method, describe(group, path, base, draft, options))
+      const operation = describe(group, path, base, draft, options)
+      const isOutside = servers && !template.isStripped && !item.servers
+      setOperation(item, method, { ...(isOutside && { servers: servers.outside }), ...operation })
       paths[path] = item
       keys.set(group.outline, path)
     } else {
@@ -94,7 +107,10 @@ export function buildDocument(
   }
   const components = convertNode(workspace.components, 'components', catalog.minor, workspace.minor)
   const hasComponents = Object.keys(components).length > 0
-  return { ...without(document, 'components'), ...(hasComponents && { components }) }
+  const { openapi, info, ...rest } = without(document, 'components')
+  const placed = servers && { servers: servers.inside }
+  const head = { openapi, info, ...(!document.servers && placed) }
+  return { ...head, ...rest, ...placed, ...(hasComponents && { components }) }
 }
 
 function startDraft(catalog: Catalog, version: string): Draft {
@@ -109,7 +125,7 @@ function describe(
   path: string,
   base: BasePath | undefined,
   { workspace, document }: Draft,
-  { sources }: BuildOptions,
+  { sources, isCompat, validation }: BuildOptions,
 ): JsonObject {
   const { method, members } = group
   const names = namesIn(path)
@@ -141,7 +157,14 @@ function describe(
   const inherited = isInBase ? base.parameters : []
   const operation = withPathParameters(merged, names, templates, inherited, document)
   const hasResponses = Object.keys(asObject(operation.responses)).length > 0
-  return hasResponses ? operation : { ...operation, responses: unknownResponses() }
+  const answered = hasResponses ? operation : { ...operation, responses: unknownResponses() }
+  const guards = annotationsOf(group).filter(({ enforced }) => enforced)
+  if (isCompat || guards.length === 0) return answered
+  const undeclared = guards.find(({ options }) => options?.undeclared)?.options ?? validation
+  return withRefusals(answered, inherited, document, {
+    checksSecurity: !!validation.security,
+    rejectsUndeclared: undeclared.undeclared === 'reject',
+  })
 }
 
 /** One annotation can stand for several operations. The first keeps the id; the rest are numbered. */

@@ -3,11 +3,14 @@ import type { Variable, Variant } from '../routes/patterns/tokens'
 import { variantsOf } from '../routes/patterns/variants'
 import { chainOf, isRootMount, pathOf, type Step } from '../routes/steps'
 import { namesIn, outlineOf } from '../schema/path-item'
+import { asPrefix } from './servers'
 
 /** One key of `paths` that a route answers. */
 export interface Template {
   path: string
   outline: string
+  /** Whether `basePath` has been taken off it. */
+  isStripped: boolean
   /** Each has its name in the template, and in `key` its name in `req.params`. */
   variables: (Variable & { key: string })[]
 }
@@ -49,9 +52,12 @@ function toTemplate(variant: Variant, suffix: string, { basePath }: TemplateOpti
       ? part.value.replace(/[{}?#\s]/g, (char) => encodeURIComponent(char))
       : `{${variables[next++]?.name ?? ''}}`,
   )
-  const path = stripBase(pieces.join('') + suffix, basePath) || '/'
+  const whole = pieces.join('') + suffix
+  const prefix = asPrefix(basePath)
+  const isStripped = whole === prefix || whole.startsWith(`${prefix}/`)
+  const path = (isStripped ? whole.slice(prefix.length) : whole) || '/'
   const kept = variables.slice(variables.length - namesIn(path).length)
-  return { path, outline: outlineOf(path), variables: kept }
+  return { path, outline: outlineOf(path), isStripped, variables: kept }
 }
 
 /** Where a name repeats, the last keeps it, since that is the one in `req.params`. */
@@ -65,9 +71,4 @@ function named(variables: Variable[]): Template['variables'] {
     return { ...variable, name, key: name === wanted ? variable.name : name }
   })
   return result.reverse()
-}
-
-function stripBase(path: string, basePath = ''): string {
-  const base = basePath.replace(/\/+$/, '').replace(/:(\w+)/g, '{$1}')
-  return path === base || path.startsWith(`${base}/`) ? path.slice(base.length) : path
 }

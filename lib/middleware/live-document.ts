@@ -85,12 +85,8 @@ export function writeDocument(
   appRouter: Router | undefined,
   version?: string,
 ): JsonObject {
-  const document = build(instance, instance.catalog, appRouter, { version })
-  // The paths of a mounted app are its own, so its server is where it is mounted.
-  const url = appRouter && plainMountPath(appRouter)
-  if (!url || document.servers) return document
-  const { openapi, info, ...rest } = document
-  return { openapi, info, servers: [{ url }], ...rest }
+  const mountPath = appRouter && plainMountPath(appRouter)
+  return build(instance, instance.catalog, appRouter, { version, mountPath })
 }
 
 function plainMountPath(appRouter: Router): string | undefined {
@@ -115,13 +111,15 @@ function build(
   instance: Instance,
   catalog: Catalog,
   root: Router | App | undefined,
-  overrides: { version?: string; basePath?: string },
+  overrides: { version?: string; basePath?: string; mountPath?: string },
 ): JsonObject {
   const { options, flavour: defaults } = instance
   return buildDocument(catalog, root ? knownRoutes(routeTable(root)) : [], {
     ...templateOptions(instance),
     include: options.include ?? defaults.include,
     sources: sourcesOf(instance),
+    isCompat: defaults.isCompat,
+    validation: options,
     ...overrides,
   })
 }

@@ -7,7 +7,7 @@ import { lazy } from '../lazy'
 import type { Router } from '../routes/internals'
 import { registry } from '../routes/registry'
 import type { RouteEntry, RouteTable } from '../routes/list/walk'
-import { getOwn, without } from '../schema/json'
+import { asArray, asObject, getOwn, mapValues, without } from '../schema/json'
 import type { Origin } from '../schema/workspace'
 import { componentNameOf, toManifest, type Manifest, type RouteTypes } from '../infer/manifest'
 import type { Report } from '../infer/question'
@@ -153,7 +153,12 @@ export class TypesSource implements OperationSource {
     const { operation } = this.typesOf(route)
     // What the base document says of all its operations is stronger.
     const own = operation && document.security ? without(operation, 'security') : operation
-    return own && { operation: own, origin: this.origin }
+    // OpenAPI 3.0 has scopes only for OAuth, which is never inferred.
+    const security =
+      String(document.openapi).startsWith('3.0') && own?.security
+        ? { security: asArray(own.security).map((each) => mapValues(asObject(each), () => [])) }
+        : undefined
+    return own && { operation: { ...own, ...security }, origin: this.origin }
   }
 
   isNoOperation(route: RouteEntry): boolean {

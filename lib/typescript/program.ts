@@ -25,7 +25,8 @@ export function openSources(
     skipFileDependencyResolution: true,
     compilerOptions: {
       target: ts.ScriptTarget.ESNext,
-      ...(config?.options ?? { module: ts.ModuleKind.Preserve }),
+      // Without a config there is no DOM, whose `Document` a comment about a model would name.
+      ...(config?.options ?? { module: ts.ModuleKind.Preserve, lib: ['lib.esnext.d.ts'] }),
       // A project in TypeScript keeps its own word on whether its JavaScript counts.
       ...(files.some((file) => /\.[cm]?jsx?$/.test(file)) && { allowJs: true }),
       maxNodeModuleJsDepth: 0,

@@ -22,6 +22,7 @@ export function isTelling({ type, substitutions }: Typed, checker: ts.TypeChecke
   }
   if (type.flags & (SAYS_NOTHING | ts.TypeFlags.TypeParameter)) return false
   if (isOpen(type)) return true
+  if (type.getSymbol()?.name === 'Object' && type.getProperty('isPrototypeOf')) return false
   if (!(type.flags & ts.TypeFlags.Object) || type.getProperties().length > 0) return true
   const isDefault = /^(?:ParsedQs|Params(?:Flat)?Dictionary)$/.test(type.getSymbol()?.name ?? '')
   return (

@@ -90,7 +90,7 @@ function callOn(name: string, call: Call, route: RouteFacts): Outcome[] {
       return give(call, machine.res)
     case 'sendStatus':
       path.status = first ?? []
-      return send('empty')
+      return send('status')
     case 'redirect':
       path.status = second ? (args.find(isStatus) ?? unknown()) : literal(302)
       return send('redirect')
@@ -125,7 +125,7 @@ function callOn(name: string, call: Call, route: RouteFacts): Outcome[] {
     (second || how === 'send')
   ) {
     path.status = first
-    return send(second ? how : 'empty', second)
+    return send(second ? how : 'status', second)
   }
   if (how === 'file' && path.mediaTypes.join() === '') {
     const at = name === 'download' && stringOf(second) ? 1 : 0

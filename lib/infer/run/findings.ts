@@ -7,8 +7,8 @@ import type { Value } from './values'
 /** One place where a response is sent, on one path. */
 export interface Send {
   path: Path
-  /** `send` picks a media type by the value; `raw` writes it as it is; `unknown` was not followed. */
-  how: 'json' | 'send' | 'raw' | 'file' | 'html' | 'redirect' | 'empty' | 'unknown'
+  /** `send` picks a media type by the value; `raw` writes it as it is; `status` is the status's own words; `unknown` was not followed. */
+  how: 'json' | 'send' | 'raw' | 'file' | 'html' | 'redirect' | 'status' | 'empty' | 'unknown'
   body?: Value | undefined
   /** The call that sends it. */
   node: ts.Node | undefined

@@ -380,6 +380,8 @@ function elementsOfAtom(atom: Atom, path: Path | undefined, machine: Machine): E
     )
     if (items && (atom.isFixed || (isSetUp && items.length > 0)) && (isSetUp || items.length < 20))
       return exactly(items.map((each) => fromLive(each, app, { isFixed: true })))
+    const like = items?.find(isLiveObject)
+    if (like) return some(childOf(atom, ITEM).map((each) => Object.assign(each, { like })))
   }
   const items = atom.kind === 'unknown' ? opened(atom.schema, machine)?.items : undefined
   return some(childOf(atom, ITEM, isObject(items) ? items : undefined))

@@ -21,7 +21,7 @@ export function merge(outcomes: Outcome[], byValue = true, isCoarse = false): Ou
   let groups: Outcome[][] = []
   for (const detail of isCoarse ? [0] : [2, 1, 0]) {
     const signatureOf = ({ path, value }: Outcome): string => {
-      const kind = (byValue && detail > 0 ? classOf(value) : '') + (isRejection(value) ? '!' : '')
+      const kind = (byValue && detail > 0 ? classOf(value) + verdictIn(value, path, detail) : '') + (isRejection(value) ? '!' : '')
       let signature = `${kind} ${classOf(path.status)} ${path.mediaTypes.join()} ${String(path.isGuessed)}`
       if (detail === 0 || isRejection(value)) return signature
       signature += path.credentials.length === 1 ? String(path.credentials[0]) : '*'
@@ -67,6 +67,18 @@ function traitOf(key: Cell | Atom, path: Path, detail: number): string {
   const flags =
     detail > 1 ? values.map(classOf).filter((each) => /^(?:true|false|\d+)$/.test(each)) : []
   return `${String(!!isFilled || values.some((each) => !each.some(isUndefined)))}${flags.join()}`
+}
+
+/** A list of faults or a result object says, by being empty or by a flag, whether a check has passed. */
+function verdictIn(value: Value, path: Path, detail: number): string {
+  const [only, other] = value
+  if (only?.kind === 'promise' && !other && !only.isRejected) return verdictIn(only.value, path, detail)
+  if (only?.kind !== 'built' || other) return ''
+  const inner = [...path.contentOf(only).properties].flatMap(([name, [atom, more]]) => {
+    if (!/err|issue|problem/i.test(name) || !atom || more) return []
+    return atom.kind === 'built' ? traitOf(atom, path, 1) : classOf([atom])
+  })
+  return traitOf(only, path, detail) + inner.join()
 }
 
 function isUndefined(atom: Atom): boolean {

@@ -6,6 +6,7 @@ import { fallingBackOn, returnType } from './hints'
 import type { Call, Machine } from './machine'
 import { merge } from './merge'
 import type { Outcome, Path } from './path'
+import { noteType } from './patterns'
 import {
   credentialIn,
   identityOf,
@@ -27,9 +28,7 @@ export function callOpaque(callee: Atom | undefined, name: string, call: Call): 
   let { path } = call
   const isGiven = (wanted: Value): boolean =>
     args.some((arg) => arg.some((atom) => identityOf(atom) === wanted[0]))
-  const from =
-    credentialIn([...args, call.self]) ??
-    credentialIn(args.flatMap((arg) => propertiesOf(arg, path)))
+  const from = credentialBehind(call)
   const result = (on: Path): Outcome => {
     const value: Value = [on.make({ kind: 'unknown', from, truth: call.isNew || undefined })]
     return {
@@ -52,6 +51,7 @@ export function callOpaque(callee: Atom | undefined, name: string, call: Call): 
     (isGiven(machine.req) || args.some((arg) => inputsIn(arg).length > 0))
       ? heldBy(live, machine)
       : []
+  noteParsed(name, held, call)
   if (isGiven(machine.res)) {
     if (/^pipe(?:line)?$/.test(name)) {
       machine.send(path, 'file', undefined, node)
@@ -88,6 +88,24 @@ export function callOpaque(callee: Atom | undefined, name: string, call: Call): 
   })
   path = path.fork()
   return merge([...ran, path].map(result), false)
+}
+
+/** Gives the credential that a call looks something up by. Beside another part of the request it may be only a filter. */
+function credentialBehind({ args, self, path }: Call): string | undefined {
+  const all = [...args, self, ...args.flatMap((arg) => propertiesOf(arg, path))]
+  return all.flatMap(inputsIn).every(({ from }) => from) ? credentialIn(all) : undefined
+}
+
+/** Gives a part of the request the type that a parser of an unknown package is declared to return for it. */
+function noteParsed(name: string, held: Closure[], { args, node, path, scope, machine }: Call): void {
+  const [only = [], other] = args
+  const isWholePart = only.length === 1 && /^(?:body|query)$/.test(inputsIn(only)[0]?.key ?? '')
+  const canRefuse = held.length > 0 || /^(?:parse|assert)(?:[A-Z]|$)/.test(name)
+  const { checker } = machine.app.sources
+  const type = node && isWholePart && !other && canRefuse && checker.getTypeAtLocation(node)
+  const isOwnType = (each: ts.Symbol): boolean => !!each.declarations?.some(isOwn)
+  if (type && type.getProperties().length > 0 && type.getProperties().every(isOwnType))
+    noteType(only, path, node, scope, machine)
 }
 
 function propertiesOf(value: Value, path: Path, depth = 0): Value[] {

@@ -2,7 +2,7 @@ import { ts } from 'ts-morph'
 import type { Machine } from './machine'
 import { merge } from './merge'
 import type { Path } from './path'
-import { union, type Scope, type Value } from './values'
+import { constantOf, union, type Scope, type Value } from './values'
 
 export interface Row {
   path: Path
@@ -28,7 +28,9 @@ export function inTurn(
         before,
         scope,
       )
-      return merge(outcomes, false).map(({ path: on, value }): Row => {
+      // A status that is chosen in an argument goes with the facts that chose it.
+      const areStatuses = outcomes.every(({ value }) => Number(constantOf(value)) >= 200)
+      return merge(outcomes, areStatuses).map(({ path: on, value }): Row => {
         if (!ts.isSpreadElement(node)) return { path: on, values: [...values, value], isOpen }
         const { items, element } = machine.elementsOf(value, on)
         return { path: on, values: [...values, ...(items ?? [element])], isOpen: isOpen || !items }

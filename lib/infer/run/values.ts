@@ -49,6 +49,8 @@ export interface Unknown extends Common {
   isDefined?: boolean | undefined
   /** Whether it is a `Buffer`. */
   isBytes?: boolean | undefined
+  /** A record of the running app's that it is like, being from the same list. */
+  like?: LiveObject | undefined
   /** For a query, a record or another thing of a library's. */
   behaviour?: Behaviour | undefined
 }

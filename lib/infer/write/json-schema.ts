@@ -13,6 +13,7 @@ import { AS_BEFORE } from '../run/merge'
 import type { Path } from '../run/path'
 import { identityOf, type Atom, type Built, type Input, type Value } from '../run/values'
 import { combine, objectSchema } from './combine'
+import { shapeOfLive } from './live-shape'
 import { sentAs } from './sent-types'
 
 const MAX_DEPTH = 10
@@ -106,9 +107,9 @@ export class JsonWriter {
     }
     const typed = this.ofTypes([...typesOf(atom, checker), ...(expected ? [expected] : [])], atom)
     if (typed) return { ...typed, isOptional: typed.isOptional || isOptional }
-    return atom.kind === 'foreign' && atom.live?.type === 'array'
-      ? sure({ type: 'array' })
-      : ANYTHING
+    const live = atom.kind === 'foreign' ? atom.live : known?.like
+    const shape = live && shapeOfLive(live, this.machine.app)
+    return shape ? { schema: shape, isOptional } : ANYTHING
   }
 
   /** Converts the first type that can be converted in full, or else the first that says anything. */

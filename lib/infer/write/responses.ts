@@ -54,6 +54,7 @@ export function answerOf(
   ofInput: (key: string) => JsonObject | undefined,
 ): Answer {
   const writer = new JsonWriter(machine, send.path, ofInput)
+  const statuses = statusesOf(send, machine)
   const expected = send.isOwn ? declared : undefined
   const bodies = send.path.mediaTypes.flatMap((set): Answer['bodies'] => {
     const { how, body = [] } = send
@@ -65,6 +66,9 @@ export function answerOf(
           isJsonType(set) ? {} : set.startsWith('text/') ? TEXT : BYTES,
         ],
       ]
+    // To a client that expects JSON of a success, "OK" is a surprise. A refusal's words add nothing to its status.
+    if (how === 'status')
+      return statuses.every((each) => each < '300') ? [['text/plain', TEXT]] : []
     if (how === 'empty' || how === 'redirect' || how === 'unknown') return []
     const kinds = groupBy(
       how === 'json' ? body : body.filter((atom) => !isNullish(atom)),
@@ -80,7 +84,7 @@ export function answerOf(
       return schema ? [[set || JSON_TYPE, schema]] : []
     })
   })
-  return { send, statuses: statusesOf(send, machine), bodies }
+  return { send, statuses, bodies }
 }
 
 /** Tells how `res.send()` treats a value. */
@@ -105,7 +109,7 @@ export function toResponses(answers: Answer[]): JsonObject {
   const responses = [...groupBy(all, ({ status }) => status)].map(
     ([status, own]): [string, JsonObject] => {
       const bodies =
-        status === '204' || status === '304'
+        /^(?:204|205|304)$/.test(status)
           ? []
           : own.flatMap(({ send, bodies: each }) =>
               each.map(([type, schema]) => ({ node: send.node, type, schema })),

@@ -1,3 +1,0 @@
-import type { Library } from './library'
-
-export const classValidator: Library = { name: 'class-validator', packages: [] }

@@ -1,3 +1,0 @@
-import type { Library } from './library'
-
-export const expressValidator: Library = { name: 'express-validator', packages: [] }

@@ -27,7 +27,7 @@ export function readWay(
   app: App,
 ): { machine: Interpreter; passesOn: boolean } {
   const position: Position = { stop: undefined }
-  const machine = new Interpreter(app, {
+  const machine = new Interpreter(app, route, {
     request: (each) => makeRequest(route, position, each),
     response: (each) => makeResponse(route, each),
     schemaOf: (value, path, each) => new JsonWriter(each, path).write(value).schema,

@@ -219,7 +219,13 @@ export function noteWord(word: string, { from }: Atom, { findings }: Machine): v
   )
     return
   if (/basic|base64/i.test(word)) credential.scheme = { type: 'http', scheme: 'basic' }
-  else if (/bearer|^ $/i.test(word) && credential.scheme.scheme !== 'basic')
+  if (credential.scheme.scheme === 'basic') return
+  credential.namesBearer ||= /bearer/i.test(word)
+  const other = /^\^?(token|jwt|api-?key) ?$/i.exec(word)?.[1]
+  if (other && !credential.namesBearer) {
+    const description = `The word "${other}", a space, and the token.`
+    credential.scheme = { type: 'apiKey', in: 'header', name: 'Authorization', description }
+  } else if (credential.namesBearer || (word === ' ' && !credential.scheme.description))
     credential.scheme = { type: 'http', scheme: 'bearer' }
 }
 

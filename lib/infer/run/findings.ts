@@ -44,6 +44,8 @@ export interface Credential {
   node: ts.Node | undefined
   /** Whether it is known to be one, and not only by its name. */
   isCertain?: boolean
+  /** Whether the code has named "Bearer", and not only cut the header at a space. */
+  namesBearer?: boolean
 }
 
 /** A place where reading stopped. */

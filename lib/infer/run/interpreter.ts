@@ -2,6 +2,7 @@ import { ts } from 'ts-morph'
 import type { JsonObject } from '../../schema/json'
 import type { Substitutions } from '../../typescript/convert/context'
 import type { LiveValue } from '../live/protocol'
+import type { RouteFacts } from '../question'
 import { awaitValue } from './builtins/promises'
 import { callValue, invokeOn } from './calls'
 import { branch } from './conditions'
@@ -71,6 +72,7 @@ export class Interpreter implements Machine {
 
   constructor(
     readonly app: App,
+    readonly route: RouteFacts,
     private readonly wiring: Wiring,
   ) {
     this.req = wiring.request(this)

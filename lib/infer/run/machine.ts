@@ -6,6 +6,7 @@ import type { Converter } from '../../typescript/convert/converter'
 import type { Sources } from '../../typescript/program'
 import type { Live } from '../live/channel'
 import type { LiveValue } from '../live/protocol'
+import type { RouteFacts } from '../question'
 import type { Fact } from './facts'
 import type { Findings, Send, Use } from './findings'
 import type { Outcome, Path } from './path'
@@ -80,6 +81,7 @@ export interface App {
 
 export interface Machine {
   readonly app: App
+  readonly route: RouteFacts
   readonly findings: Findings
   exits: Exits
   /** How much the handler that is being read has cost. */
@@ -153,6 +155,9 @@ export interface Machine {
 
 /** What `toData` gives for a value that is not known. */
 export const UNKNOWN_DATA = { $unknown: true }
+
+/** The name of a native that, as a property, is run when that is read. */
+export const GETTER = 'getter'
 
 export function runNative(native: Native, call: Call): Outcome[] {
   return (native.run as (given: Call) => Outcome[])(call)

@@ -8,7 +8,7 @@ import { findMember, instanceTypeOf } from './classes'
 import { ITEM, keyOf, namesOf } from './facts'
 import { classOfLive, fromLive, moduleScopeOf } from './from-live'
 import { elementType, fallingBackOn, firstTypeOf, hinted, propertyType, typeAt } from './hints'
-import { behaviourOf, type Elements, type Machine } from './machine'
+import { behaviourOf, GETTER, type Elements, type Machine } from './machine'
 import { AS_BEFORE, merge } from './merge'
 import type { Path } from './path'
 import { GAP, identityOf, isNullish, literal, refine, UNDEFINED, union, unknown } from './values'
@@ -110,7 +110,11 @@ function memberOfAtom(atom: Atom, name: string, access: Access): Value {
         before(),
       )
     : own
-  const getter = value.find((each) => each.kind === 'closure' && ts.isGetAccessor(each.node))
+  const getter = value.find((each) =>
+    each.kind === 'native'
+      ? each.name === GETTER
+      : each.kind === 'closure' && ts.isGetAccessor(each.node),
+  )
   if (getter) return runGetter([getter], atom, access)
   return atom.hint
     ? fallingBackOn(value, propertyType(atom, name, access.machine.app.sources.checker))

@@ -4,7 +4,7 @@ import type { Typed } from '../../typescript/convert/context'
 import type { Converter } from '../../typescript/convert/converter'
 import { membersOf } from '../../typescript/program'
 import type { RouteFacts } from '../question'
-import { keyOf } from '../run/facts'
+import { isPresent, keyOf, type Facts } from '../run/facts'
 import type { Findings } from '../run/findings'
 import { InputSchemas, type Evidence } from './input-schema'
 import { toParameter } from './parameter'
@@ -46,7 +46,7 @@ export function toRequest(
     })
   })
   const hasBody = route.method !== 'GET' && route.method !== 'HEAD'
-  const requestBody = hasBody ? toBody(schemas, evidence.declared.body, findings) : undefined
+  const requestBody = hasBody ? toBody(schemas, evidence, findings) : undefined
   return { ...(parameters.length > 0 && { parameters }), ...(requestBody && { requestBody }) }
 }
 
@@ -71,9 +71,15 @@ export function isCatchAll(typed: Typed, converter: Converter): boolean {
   )
 }
 
+function isUploadNeeded(name: string, uploads: JsonObject, facts: Facts): boolean {
+  const fact = facts.get(keyOf('files', name))
+  if (asObject(uploads[name]).type !== 'array') return isPresent(fact)
+  return fact?.presence === 'truthy' || Number(fact?.keywords?.minLength) > 0
+}
+
 function toBody(
   schemas: InputSchemas,
-  declared: Typed | undefined,
+  { declared: { body: declared }, facts }: Evidence,
   { parsed, uploads }: Findings,
 ): JsonObject | undefined {
   const schema = schemas.of('body')
@@ -91,12 +97,18 @@ function toBody(
     ? !membersOf(declared.type).some(({ flags }) => flags & ts.TypeFlags.VoidLike)
     : demands(own)
   if (uploads) {
+    const needed = Object.keys(uploads).filter((name) => isUploadNeeded(name, uploads, facts))
+    const names = [...new Set([...asArray(own.required), ...needed])]
     const withFiles = {
       type: 'object',
       ...own,
       properties: { ...asObject(own.properties), ...uploads },
+      ...(names.length > 0 && { required: names }),
     }
-    return { required, content: { 'multipart/form-data': { schema: withFiles } } }
+    return {
+      required: required || needed.length > 0,
+      content: { 'multipart/form-data': { schema: withFiles } },
+    }
   }
   let types = ['application/json', FORM].filter((type) => parsed.has(type))
   if (own.format === 'binary') types = ['application/octet-stream']

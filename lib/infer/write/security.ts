@@ -34,7 +34,13 @@ export function toSecurity(
 ): { security: JsonObject[]; keys: string[] } {
   // By its name alone, a header or a cookie is a credential only where something is refused for want of one.
   const refuses = statuses.includes('401') || statuses.includes('403')
-  const counts = (key: string): boolean => refuses || !!credentials.get(key)?.isCertain
+  // A page refuses by sending the browser to its login.
+  const redirectsWithout = (key: string): boolean =>
+    statuses.includes('302') &&
+    credentials.get(key)?.scheme.in === 'cookie' &&
+    successes.every((path) => path.credentials.every((set) => set.includes(key)))
+  const counts = (key: string): boolean =>
+    refuses || !!credentials.get(key)?.isCertain || redirectsWithout(key)
   const sets = [
     ...new Map(
       successes

@@ -1,0 +1,36 @@
+// What the errors of Joi, Yup and their middleware share.
+import { give, type Acting, type Call } from '../run/machine'
+import type { Outcome } from '../run/path'
+import { boolean, FALSE, TRUE, union, type Atom, type Value } from '../run/values'
+
+/** Text that is never empty. */
+export function message(): Value {
+  return [{ kind: 'unknown', schema: { type: 'string' }, truth: true }]
+}
+
+/** Makes properties that can be read, and are not in an object's JSON. */
+export function hidden(properties: Record<string, Value>): Record<string, Value> {
+  return Object.fromEntries(Object.entries(properties).map(([name, value]) => [`\0${name}`, value]))
+}
+
+/** Several libraries have a `ValidationError`, so an error's behaviour says whose it is. */
+export function libraryError(
+  behaviour: Acting,
+  name: string,
+  properties: Record<string, Value>,
+  { machine, path }: Pick<Call, 'machine' | 'path'>,
+): Value {
+  return machine.object(properties, path, { classes: [name, 'Error'], behaviour })
+}
+
+export function isErrorOf(library: string, atom: Atom): boolean {
+  return atom.kind === 'built' && !!atom.classes && atom.behaviour?.library === library
+}
+
+/** Answers a call such as `isError(value)`. */
+export function tell(call: Call, test: (atom: Atom) => boolean): Outcome[] {
+  const answers = (call.args[0] ?? []).map((atom) =>
+    atom.kind === 'unknown' ? boolean() : test(atom) ? TRUE : FALSE,
+  )
+  return give(call, answers.length > 0 ? union(...answers) : FALSE)
+}

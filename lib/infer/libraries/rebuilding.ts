@@ -49,9 +49,9 @@ export function withStandIns(data: unknown, probing: Probing, depth = 0): unknow
   const entries = Object.keys(data).flatMap((key): [string, unknown][] => {
     const value = inner(dataOf(data, key))
     if (key !== '$spread' || !Array.isArray(value)) return [[key, value]]
-    return value.flatMap((each) =>
-      isPlain(each) ? Object.entries(each) : each ? [[NOT_KNOWN, NOT_KNOWN] as const] : [],
-    ) as [string, unknown][]
+    return value.flatMap((each): [string, unknown][] =>
+      isPlain(each) ? Object.entries(each) : each ? [[NOT_KNOWN, NOT_KNOWN]] : [],
+    )
   })
   return Object.fromEntries(entries)
 }

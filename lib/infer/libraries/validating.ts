@@ -16,6 +16,8 @@ import { inputsIn, isNullish, stringOf, type Atom, type Input, type Value } from
 export type Applying = Pick<Call, 'machine' | 'path' | 'node'>
 
 const MAX_DEPTH = 5
+/** Marks what a validator has returned, which may take the place of a part of the request. */
+const PARSED = { library: 'validating' }
 
 /** Tells data that is, or holds, something of the request's. */
 export function isFromRequest(data: Value, on: Applying, depth = 0): boolean {
@@ -121,8 +123,9 @@ function applyToMixed(schema: JsonObject, sources: Input[], on: Applying): void 
   const { machine, path } = on
   const at = (part: string): Input | undefined => sources.find(({ key }) => key === part)
   const params = at('params')
-  const inPath = params ? machine.keysOf([params], path) : []
-  if (!inPath) return
+  const known = params ? machine.toData(machine.member(machine.req, '\0pathNames', path), path) : []
+  if (!Array.isArray(known)) return
+  const inPath = known.map(String)
   const names = Object.keys(asObject(opened(schema, on).properties))
   const others = names.filter((name) => !inPath.includes(name))
   const hasBody = !/^(?:GET|HEAD|DELETE)$/.test(
@@ -165,23 +168,31 @@ export function parsedValue(
   const [taken, given] = [opened(input, on), opened(output, on)]
   const isAlike = canonicalJson(taken) === canonicalJson(given) && !('default' in taken)
   const isField = atom?.kind === 'input' && namesOf(atom.key).length > 1
-  if (!atom || other || depth > MAX_DEPTH) return machine.described(output, path)
+  if (!atom || other || depth > MAX_DEPTH) return fitting(output, on)
   if (isField && isAlike) return data
   const isRecord = given.type === 'object' && given.properties && taken.properties
   if (isField || !isRecord)
-    return isAlike && !given.properties ? data : machine.described(output, path)
+    return isAlike && !given.properties ? data : fitting(output, on)
 
   const fields = Object.entries(asObject(given.properties)).map(
     ([name, field]): [string, Value] => {
       const before = getOwn(taken.properties, name)
       const value = isObject(before)
         ? parsedValue(before, asObject(field), machine.member([atom], name, path), on, depth + 1)
-        : machine.described(asObject(field), path)
+        : fitting(asObject(field), on)
       const isOptional = !asArray(given.required).includes(name)
       return [name, value.map((each) => (each.kind === 'unknown' ? { ...each, isOptional } : each))]
     },
   )
-  return machine.object(Object.fromEntries(fields), path)
+  const parsed = machine.object(Object.fromEntries(fields), path, { behaviour: PARSED })
+  if (given.additionalProperties && atom.kind === 'input')
+    for (const each of parsed) path.change(each, { rest: [atom] })
+  return parsed
+}
+
+/** Where a schema says nothing, the compiler's type may. */
+function fitting(schema: JsonObject, { machine, path }: Applying): Value {
+  return Object.keys(schema).length > 0 ? machine.described(schema, path) : [path.make({ kind: 'unknown' })]
 }
 
 /** Gives the schema that a reference to a component stands for. */

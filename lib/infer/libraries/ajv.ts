@@ -15,8 +15,11 @@ interface Traits {
 }
 
 const isCompiled = (value: unknown): boolean =>
-  typeof value === 'function' && dataOf(value, 'schema') !== undefined && !!(dataOf(value, 'schemaEnv') ?? dataOf(value, 'refVal'))
-const isInstance = (value: unknown): boolean => !!dataOf(value, 'RULES') && !!dataOf(value, '_cache')
+  typeof value === 'function' &&
+  dataOf(value, 'schema') !== undefined &&
+  !!(dataOf(value, 'schemaEnv') ?? dataOf(value, 'refVal'))
+const isInstance = (value: unknown): boolean =>
+  !!dataOf(value, 'RULES') && !!dataOf(value, '_cache')
 
 /** Finds a schema that has been added to an instance, or that a compiled function refers to. */
 function kept(holder: unknown, id: string): unknown {
@@ -43,13 +46,18 @@ export const ajv: Library = {
       draftJsonSchema(schemaIn(holder, given), side, probing, (id) => kept(holder, id)),
     traits: (_probing, holder: unknown, given: unknown): Traits => ({
       isAsync: dataOf(schemaIn(holder, given), '$async') === true,
-      isOld: !!(dataOf(holder, 'refVal') ?? dataOf(holder, '_opts') ?? dataOf(holder, '$dataMetaSchema')),
+      isOld: !!(
+        dataOf(holder, 'refVal') ??
+        dataOf(holder, '_opts') ??
+        dataOf(holder, '$dataMetaSchema')
+      ),
     }),
   },
   call(call) {
     const { machine, path, callee, self, name, args } = call
     const { live } = callee
-    if (live?.library === 'ajv' && live.type === 'function') return validate([{ $live: live.id }], [callee], args[0], call)
+    if (live?.library === 'ajv' && live.type === 'function')
+      return validate([{ $live: live.id }], [callee], args[0], call)
     if (!call.isNew) return method(name, machine.toData(self, path), call)
     const maker = machine.toData([callee], path)
     const behaviour: Acting = { library: 'ajv', call: (each, inner) => method(each, maker, inner) }
@@ -65,7 +73,8 @@ function method(name: string | undefined, instance: unknown, call: Call): Outcom
   if (name !== 'compile' && name !== 'getSchema') return undefined
   const behaviour: Acting = {
     library: 'ajv',
-    call: (each, inner) => (each === undefined ? validate(subject, inner.self, inner.args[0], inner) : undefined),
+    call: (each, inner) =>
+      each === undefined ? validate(subject, inner.self, inner.args[0], inner) : undefined,
   }
   return give(call, machine.object({}, path, { behaviour }))
 }
@@ -78,7 +87,16 @@ function validate(args: unknown[], holder: Value, data: Value | undefined, call:
   const errors = (path: Path): Value => issuesOf(errorSchema(!!traits?.isOld), path, machine)
   if (traits?.isAsync) {
     const error = (path: Path): Value =>
-      machine.error(['ValidationError'], { message: literal('validation failed'), errors: errors(path), validation: TRUE, ajv: TRUE }, path)
+      machine.error(
+        ['ValidationError'],
+        {
+          message: literal('validation failed'),
+          errors: errors(path),
+          validation: TRUE,
+          ajv: TRUE,
+        },
+        path,
+      )
     return orThrow(checked, error, call, true)
   }
   machine.assign(holder, 'errors', NULL, checked.passed.path)
@@ -88,7 +106,18 @@ function validate(args: unknown[], holder: Value, data: Value | undefined, call:
 
 function errorSchema(isOld: boolean): JsonObject {
   const string = { type: 'string' }
-  const properties = { [isOld ? 'dataPath' : 'instancePath']: string, schemaPath: string, keyword: string, params: { type: 'object' }, message: string }
+  const properties = {
+    [isOld ? 'dataPath' : 'instancePath']: string,
+    schemaPath: string,
+    keyword: string,
+    params: { type: 'object' },
+    message: string,
+  }
   // Options such as `verbose` add more.
-  return { type: 'object', properties, required: Object.keys(properties), additionalProperties: true }
+  return {
+    type: 'object',
+    properties,
+    required: Object.keys(properties),
+    additionalProperties: true,
+  }
 }

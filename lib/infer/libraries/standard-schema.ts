@@ -1,11 +1,12 @@
+import { types } from 'node:util'
 import { asObject, without, type JsonObject } from '../../schema/json'
 import type { Side } from '../../schema/standard'
 import { dataOf, descriptorOf } from '../live/descriptors'
 import { give, type Call } from '../run/machine'
 import type { Outcome, Path } from '../run/path'
-import { literal, text, type Value } from '../run/values'
+import { FALSE, literal, text, type Value } from '../run/values'
 import type { Library, Probing } from './library'
-import { asTruth, check, orThrow, standardOf } from './validating/checking'
+import { asTruth, check, HAS_PASSED, orThrow, standardOf } from './validating/checking'
 import { DATE_TIME, type Draft } from './validating/drafter'
 import { draftJsonSchema } from './validating/json-schema'
 
@@ -22,7 +23,11 @@ interface ArkNode {
 const NAME = 'standard-schema'
 const ARK_ERROR = {
   type: 'object',
-  properties: { code: { type: 'string' }, path: { type: 'array', items: { type: ['string', 'integer'] } }, message: { type: 'string' } },
+  properties: {
+    code: { type: 'string' },
+    path: { type: 'array', items: { type: ['string', 'integer'] } },
+    message: { type: 'string' },
+  },
   required: ['code', 'path', 'message'],
   additionalProperties: true,
 }
@@ -31,11 +36,21 @@ function standardIn(schema: object): Standard {
   return asObject(Reflect.get(schema, '~standard'))
 }
 
+/** Until it is first used, a type of ArkType's has a proxy for its prototype. */
+function isUnusedArkType(value: object, probing: Probing): boolean {
+  const isLazy =
+    typeof value === 'function' &&
+    !types.isProxy(value) &&
+    types.isProxy(Object.getPrototypeOf(value))
+  return isLazy && /^(?:arktype|@ark\/)/.test(probing.packageOf(value) ?? '')
+}
+
 /** Any schema that follows https://standardschema.dev, and ArkType's own calls. */
 export const standardSchema: Library = {
   name: NAME,
   packages: [],
-  recognise: (value) => !!descriptorOf(value, '~standard'),
+  recognise: (value, probing) =>
+    !!descriptorOf(value, '~standard') || isUnusedArkType(value, probing),
   probes: {
     vendor: (_probing, schema: object) => String(standardIn(schema).vendor),
     draft,
@@ -47,10 +62,14 @@ export const standardSchema: Library = {
   call(call) {
     const { machine, path, callee, self, name } = call
     const isMethod = /^(?:assert|allows)$/.test(name) && self.some(({ kind }) => kind === 'foreign')
-    const isItself = callee.live?.library === NAME && !self.some((atom) => atom.kind === 'foreign' && atom.live === callee.live)
+    const isItself =
+      callee.live?.library === NAME &&
+      !self.some((atom) => atom.kind === 'foreign' && atom.live === callee.live)
     if (!isMethod && !isItself) return undefined
     const schema = machine.toData(isMethod ? self : [callee], path)
-    return machine.probe(NAME, 'vendor', schema) === 'arktype' ? callArkType(isMethod ? name : '', schema, call) : undefined
+    return machine.probe(NAME, 'vendor', schema) === 'arktype'
+      ? callArkType(isMethod ? name : '', schema, call)
+      : undefined
   },
 }
 
@@ -58,16 +77,22 @@ function draft(probing: Probing, side: Side, schema: object): Draft | undefined 
   const isArkType = standardIn(schema).vendor === 'arktype'
   const subject = isArkType ? (schema as ArkNode).transform(withoutFunctionDefault) : schema
   // Left to itself, ArkType throws at what JSON Schema lacks, and the whole schema is lost.
-  const fallback = ({ code, base }: JsonObject): unknown => ({ ...asObject(base), ...(code === 'date' && DATE_TIME) })
+  const fallback = ({ code, base }: JsonObject): unknown => ({
+    ...asObject(base),
+    ...(code === 'date' && DATE_TIME),
+  })
   const options = { target: 'draft-2020-12', ...(isArkType && { libraryOptions: { fallback } }) }
   const json = standardIn(subject).jsonSchema?.[side](options)
-  const nameOf = (value: object): ReturnType<Probing['nameOf']> => probing.nameOf(value === json ? schema : value)
+  const nameOf = (value: object): ReturnType<Probing['nameOf']> =>
+    probing.nameOf(value === json ? schema : value)
   return json ? draftJsonSchema(json, side, { ...probing, nameOf }) : undefined
 }
 
 /** ArkType would call it to describe it. */
 function withoutFunctionDefault(kind: string, inner: JsonObject): JsonObject {
-  return kind === 'optional' && typeof dataOf(inner, 'default') === 'function' ? without(inner, 'default') : inner
+  return kind === 'optional' && typeof dataOf(inner, 'default') === 'function'
+    ? without(inner, 'default')
+    : inner
 }
 
 function callArkType(name: string, schema: unknown, call: Call): Outcome[] {
@@ -75,12 +100,21 @@ function callArkType(name: string, schema: unknown, call: Call): Outcome[] {
   const checked = check({ library: NAME, args: [schema] }, args[0], call)
   if (name === 'allows') return asTruth(checked)
   const errors = (path: Path): Value => {
-    const properties = new Map([['summary', text()], ['message', text()]])
+    const properties = new Map([
+      ['summary', text()],
+      ['message', text()],
+      [HAS_PASSED, FALSE],
+    ])
     const content = { properties, element: machine.described(ARK_ERROR, path), isFilled: true }
     return [path.make({ kind: 'built', isArray: true, classes: ['errors', 'ArkErrors'], content })]
   }
-  if (name === '') return [checked.passed, ...give({ path: checked.refused }, errors(checked.refused))]
+  if (name === '')
+    return [checked.passed, ...give({ path: checked.refused }, errors(checked.refused))]
   const error = (path: Path): Value =>
-    machine.error(['TraversalError'], { message: text(), name: literal('TraversalError'), '\0arkErrors': errors(path) }, path)
+    machine.error(
+      ['TraversalError'],
+      { message: text(), name: literal('TraversalError'), '\0arkErrors': errors(path) },
+      path,
+    )
   return orThrow(checked, error, call)
 }

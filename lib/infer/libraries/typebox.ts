@@ -17,12 +17,20 @@ const HAS_REFUSED = '\0hasRefused'
 
 const ERROR = {
   type: 'object',
-  properties: { type: { type: 'integer' }, schema: { type: 'object' }, path: { type: 'string' }, value: {}, message: { type: 'string' }, errors: { type: 'array' } },
+  properties: {
+    type: { type: 'integer' },
+    schema: { type: 'object' },
+    path: { type: 'string' },
+    value: {},
+    message: { type: 'string' },
+    errors: { type: 'array' },
+  },
   required: ['type', 'schema', 'path', 'message'],
 }
 
 const isSchema = (value: unknown): boolean => typeof dataOf(value, KIND) === 'string'
-const isCompiled = (value: unknown): boolean => typeof dataOf(value, 'checkFunc') === 'function' && isSchema(dataOf(value, 'schema'))
+const isCompiled = (value: unknown): boolean =>
+  typeof dataOf(value, 'checkFunc') === 'function' && isSchema(dataOf(value, 'schema'))
 
 export const typebox: Library = {
   name: 'typebox',
@@ -30,8 +38,11 @@ export const typebox: Library = {
   recognise: (value) => isSchema(value) || isCompiled(value),
   probes: {
     draft(probing, side: Side, subject: unknown, given: unknown) {
-      const [schema, others] = isCompiled(subject) ? [dataOf(subject, 'schema'), dataOf(subject, 'references')] : [subject, given]
-      const find = (id: string): unknown => (Array.isArray(others) ? others.find((each) => dataOf(each, '$id') === id) : undefined)
+      const [schema, others] = isCompiled(subject)
+        ? [dataOf(subject, 'schema'), dataOf(subject, 'references')]
+        : [subject, given]
+      const find = (id: string): unknown =>
+        Array.isArray(others) ? others.find((each) => dataOf(each, '$id') === id) : undefined
       return isSchema(schema) ? draftJsonSchema(schema, side, probing, find) : undefined
     },
     replay: replaying(isSchema),
@@ -47,7 +58,8 @@ export const typebox: Library = {
     if (TIDIES.test(name)) return give(call, data)
     // The schema stands for what is compiled from it, and is asked for the same methods.
     if (name === 'Compile') return give(call, schema)
-    const isBuilder = callee.names.at(-2) === 'Type' && !/^(?:Transform|Recursive|Mapped)$/.test(name)
+    const isBuilder =
+      callee.names.at(-2) === 'Type' && !/^(?:Transform|Recursive|Mapped)$/.test(name)
     return isBuilder ? replay('typebox', call) : undefined
   },
 }
@@ -56,18 +68,34 @@ function isRecognised(atom: Value[number]): boolean {
   return atom.kind === 'foreign' && atom.live?.library === 'typebox'
 }
 
-function validate(name: string, schema: Value, references: Value | undefined, data: Value, call: Call): Outcome[] {
+function validate(
+  name: string,
+  schema: Value,
+  references: Value | undefined,
+  data: Value,
+  call: Call,
+): Outcome[] {
   const { machine, path } = call
-  if (name === 'Errors' && constantOf(machine.member(schema, HAS_REFUSED, path)) === true) return give(call, errors(true, path, call))
+  if (name === 'Errors' && constantOf(machine.member(schema, HAS_REFUSED, path)) === true)
+    return give(call, errors(true, path, call))
   const args = [schema, references].map((each) => machine.toData(each, path))
   const checked = check({ library: 'typebox', args }, data, call)
   const { passed, refused } = checked
   machine.assign(schema, HAS_REFUSED, TRUE, refused)
   if (name === 'Check') return asTruth(checked)
-  if (name === 'Errors') return [...give(passed, errors(false, passed.path, call)), ...give({ path: refused }, errors(true, refused, call))]
+  if (name === 'Errors')
+    return [
+      ...give(passed, errors(false, passed.path, call)),
+      ...give({ path: refused }, errors(true, refused, call)),
+    ]
   const error = (on: Path): Value => {
     const first = { message: text(), error: machine.described(ERROR, on) }
-    if (name === 'Decode') return machine.error(['TransformDecodeCheckError', 'TypeBoxError'], { ...first, schema: machine.described({ type: 'object' }, on), value: data }, on)
+    if (name === 'Decode')
+      return machine.error(
+        ['TransformDecodeCheckError', 'TypeBoxError'],
+        { ...first, schema: machine.described({ type: 'object' }, on), value: data },
+        on,
+      )
     const all = machine.native('Errors', (each) => give(each, errors(true, each.path, each)))
     return machine.error(['AssertError', 'TypeBoxError'], { ...first, '\0Errors': all }, on)
   }
@@ -82,6 +110,9 @@ function errors(isFilled: boolean, path: Path, { machine }: Call): Value {
     call: (name, call) => (name === 'First' ? give(call, error) : undefined),
     json: (_self, on) => machine.object({}, on),
   }
-  const content = { properties: new Map(), ...(isFilled ? { element: error, isFilled } : { items: [] }) }
+  const content = {
+    properties: new Map(),
+    ...(isFilled ? { element: error, isFilled } : { items: [] }),
+  }
   return [path.make({ kind: 'built', isArray: true, behaviour, content })]
 }

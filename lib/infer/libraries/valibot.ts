@@ -5,7 +5,15 @@ import type { Outcome, Path } from '../run/path'
 import { boolean, FALSE, literal, text, TRUE, unknown, type Value } from '../run/values'
 import type { Library } from './library'
 import { fromValibot, isValibot } from './valibot/convert'
-import { asTruth, check, isOf, issuesOf, orThrow, promised, standardOf } from './validating/checking'
+import {
+  asTruth,
+  check,
+  isOf,
+  issuesOf,
+  orThrow,
+  promised,
+  standardOf,
+} from './validating/checking'
 import { Drafter } from './validating/drafter'
 import { replay, replaying } from './validating/replay'
 
@@ -17,7 +25,11 @@ const NOT_BUILDERS = /^(?:[gs]et|delete|is)[A-Z]/
 const MESSAGES = { type: 'array', items: { type: 'string' } }
 const FLAT = {
   type: 'object',
-  properties: { root: MESSAGES, nested: { type: 'object', additionalProperties: MESSAGES }, other: MESSAGES },
+  properties: {
+    root: MESSAGES,
+    nested: { type: 'object', additionalProperties: MESSAGES },
+    other: MESSAGES,
+  },
 }
 const ISSUE = {
   type: 'object',
@@ -38,31 +50,48 @@ export const valibot: Library = {
   packages: ['valibot'],
   recognise: (value) => isValibot(value),
   probes: {
-    draft: (probing, side: Side, schema: object) => new Drafter(probing, side, fromValibot).draft(schema),
-    replay: replaying((value) => isValibot(value, ['schema', 'validation', 'transformation', 'metadata'])),
+    draft: (probing, side: Side, schema: object) =>
+      new Drafter(probing, side, fromValibot).draft(schema),
+    replay: replaying((value) =>
+      isValibot(value, ['schema', 'validation', 'transformation', 'metadata']),
+    ),
     /** Finds the schema in what `parser()` or `safeParser()` has made. */
     parser(probing, fn: object) {
       const variables = probing.variablesOf(fn)
       const name = [...variables.keys()].find((each) => PARSES.test(each))
-      return name && isValibot(variables.get('schema')) ? { name, schema: probing.refer(variables.get('schema')) } : undefined
+      return name && isValibot(variables.get('schema'))
+        ? { name, schema: probing.refer(variables.get('schema')) }
+        : undefined
     },
   },
 
   member({ live }, name, path, machine) {
     if (live?.library !== 'valibot') return undefined
-    if (name === '~standard') return standardOf({ library: 'valibot', args: [{ $live: live.id }] }, path, machine, ISSUE)
-    const property = name === 'entries' ? machine.app.live.ask('property', live.id, name) : undefined
-    return property && 'value' in property ? machine.fromLive(property.value, { isFixed: true }) : undefined
+    if (name === '~standard')
+      return standardOf({ library: 'valibot', args: [{ $live: live.id }] }, path, machine, ISSUE)
+    const property =
+      name === 'entries' ? machine.app.live.ask('property', live.id, name) : undefined
+    return property && 'value' in property
+      ? machine.fromLive(property.value, { isFixed: true })
+      : undefined
   },
 
   call(call) {
     const { machine, path, name, args, callee } = call
     const [schema = [], data] = args
-    const parser = callee.live?.length === 1 && (machine.probe('valibot', 'parser', { $live: callee.live.id }) as { name: string; schema: LiveValue } | undefined)
+    const parser =
+      callee.live?.length === 1 &&
+      (machine.probe('valibot', 'parser', { $live: callee.live.id }) as
+        { name: string; schema: LiveValue } | undefined)
     if (parser) return parse(parser.name, machine.fromLive(parser.schema), schema, call)
     if (PARSES.test(name)) return parse(name, schema, data, call)
     if (PARSERS.test(name))
-      return give(call, machine.native(name, (each) => parse(name.replace('arser', 'arse'), schema, each.args[0], each)))
+      return give(
+        call,
+        machine.native(name, (each) =>
+          parse(name.replace('arser', 'arse'), schema, each.args[0], each),
+        ),
+      )
     if (name === 'flatten') return give(call, machine.described(FLAT, path))
     if (name === 'summarize') return give(call, text())
     if (name === 'getDotPath') return give(call, unknown({ type: ['string', 'null'] }))
@@ -73,17 +102,28 @@ export const valibot: Library = {
 
 function parse(name: string, schema: Value, data: Value | undefined, call: Call): Outcome[] {
   const { machine } = call
-  const checked = check({ library: 'valibot', args: [machine.toData(schema, call.path)] }, data, call)
+  const checked = check(
+    { library: 'valibot', args: [machine.toData(schema, call.path)] },
+    data,
+    call,
+  )
   if (name === 'is') return asTruth(checked)
   const isAsync = name.endsWith('Async')
   const issues = (path: Path): Value => issuesOf(ISSUE, path, machine)
   const error = (path: Path): Value =>
-    machine.error(['ValiError'], { message: text(), name: literal('ValiError'), issues: issues(path) }, path)
+    machine.error(
+      ['ValiError'],
+      { message: text(), name: literal('ValiError'), issues: issues(path) },
+      path,
+    )
   if (!name.startsWith('safe')) return orThrow(checked, error, call, isAsync)
   const { passed, refused } = checked
   const failure = { typed: boolean(), success: FALSE, output: unknown(), issues: issues(refused) }
   const outcomes = [
-    ...give(passed, machine.object({ typed: TRUE, success: TRUE, output: passed.value }, passed.path)),
+    ...give(
+      passed,
+      machine.object({ typed: TRUE, success: TRUE, output: passed.value }, passed.path),
+    ),
     ...give({ path: refused }, machine.object(failure, refused)),
   ]
   return promised(outcomes, isAsync)

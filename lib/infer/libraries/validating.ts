@@ -171,17 +171,25 @@ export function parsedValue(
   if (!atom || other || depth > MAX_DEPTH) return fitting(output, on)
   if (isField && isAlike) return data
   const isRecord = given.type === 'object' && given.properties && taken.properties
-  if (isField || !isRecord)
-    return isAlike && !given.properties ? data : fitting(output, on)
+  if (isField || !isRecord) return isAlike && !given.properties ? data : fitting(output, on)
 
+  // To read a field of several parts that are spread together would make it a field of each.
+  const isMixed = inputsIn(path.contentOf(atom).rest).length > 1
   const fields = Object.entries(asObject(given.properties)).map(
     ([name, field]): [string, Value] => {
       const before = getOwn(taken.properties, name)
-      const value = isObject(before)
-        ? parsedValue(before, asObject(field), machine.member([atom], name, path), on, depth + 1)
-        : fitting(asObject(field), on)
       const isOptional = !asArray(given.required).includes(name)
-      return [name, value.map((each) => (each.kind === 'unknown' ? { ...each, isOptional } : each))]
+      const isFilledIn = !isOptional && !asArray(taken.required).includes(name)
+      const value =
+        isObject(before) && !isMixed && !isFilledIn
+          ? parsedValue(before, asObject(field), machine.member([atom], name, path), on, depth + 1)
+          : fitting(asObject(field), on)
+      return [
+        name,
+        value.map((each) =>
+          each.kind === 'unknown' && each.schema ? { ...each, isOptional } : each,
+        ),
+      ]
     },
   )
   const parsed = machine.object(Object.fromEntries(fields), path, { behaviour: PARSED })
@@ -192,7 +200,9 @@ export function parsedValue(
 
 /** Where a schema says nothing, the compiler's type may. */
 function fitting(schema: JsonObject, { machine, path }: Applying): Value {
-  return Object.keys(schema).length > 0 ? machine.described(schema, path) : [path.make({ kind: 'unknown' })]
+  return Object.keys(schema).length > 0
+    ? machine.described(schema, path)
+    : [path.make({ kind: 'unknown' })]
 }
 
 /** Gives the schema that a reference to a component stands for. */

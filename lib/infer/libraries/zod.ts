@@ -18,7 +18,8 @@ const PARTS = /^(?:shape|element|options|enum)$/
 /** These change a registry, and give a schema that takes the same data. */
 const REGISTERS = /^(?:meta|register|openapi)$/
 /** These would run the app's functions, or change Zod's settings. */
-const NOT_BUILDERS = /^(?:is[A-Z]|[gs]et[A-Z]|apply$|config$|compile|implement)|[eE]ncode|JSONSchema/
+const NOT_BUILDERS =
+  /^(?:is[A-Z]|[gs]et[A-Z]|apply$|config$|compile|implement)|[eE]ncode|JSONSchema/
 
 const isSchema = (value: unknown): boolean => isZod3(value) || isZod4(value)
 
@@ -41,19 +42,25 @@ export const zod: Library = {
   member({ live }, name, path, machine) {
     if (live?.library !== 'zod') return undefined
     const schema = { $live: live.id }
-    if (name === '~standard') return standardOf({ library: 'zod', args: [schema] }, path, machine, ISSUE)
+    if (name === '~standard')
+      return standardOf({ library: 'zod', args: [schema] }, path, machine, ISSUE)
     // They are bound, so an app may hand one on by itself.
-    if (PARSES.test(name)) return machine.native(name, (call) => parse(name, schema, call.args[0], call))
+    if (PARSES.test(name))
+      return machine.native(name, (call) => parse(name, schema, call.args[0], call))
     if (!PARTS.test(name)) return undefined
-    return machine.fromLive(machine.probe('zod', 'part', schema, name) as LiveValue | undefined, { isFixed: true })
+    return machine.fromLive(machine.probe('zod', 'part', schema, name) as LiveValue | undefined, {
+      isFixed: true,
+    })
   },
 
   call(call) {
     const { machine, path, name, self, args, callee } = call
     const [schema, data] = args
     if (PARSES.test(name)) return parse(name, machine.toData(schema, path), data, call)
-    if (name.endsWith('Error') || callee.package === 'zod-validation-error') return callOnError(call)
-    if (REGISTERS.test(name) && args.length > 0) return self.some(isLiveSchema) ? give(call, self) : undefined
+    if (name.endsWith('Error') || callee.package === 'zod-validation-error')
+      return callOnError(call)
+    if (REGISTERS.test(name) && args.length > 0)
+      return self.some(isLiveSchema) ? give(call, self) : undefined
     return NOT_BUILDERS.test(name) || call.isNew ? undefined : replay('zod', call)
   },
 }

@@ -46,7 +46,8 @@ describe('reading ajv', () => {
   before(async () => (app = await readApp({ 'app.js': source }, { ajv: 'ajv' })))
 
   const cases = {
-    'POST /compiled': 'body petSchema; 204; 400 {errors:{instancePath:string,schemaPath:string,keyword:string,params:object,message:string}[]}',
+    'POST /compiled':
+      'body {tag:string,owner?:owner,age?:integer|null}; 204; 400 {errors:{instancePath:string,schemaPath:string,keyword:string,params:object,message:string}[]}',
     'POST /keyed': 'body {name:string}; 204; 400 {message:string,first:string}',
     'GET /built': 'query q:string; 204; 400 string[]',
     'POST /async': 'body {a?:string}; 204; 422 {first:string}',
@@ -55,11 +56,14 @@ describe('reading ajv', () => {
     it(`reads ${name}`, () => assert.equal(app.brief(name), expected))
 
   it('follows references', () => {
-    assert.deepEqual(app.document.components.schemas.petSchema.properties, {
-      tag: { type: 'string', maxLength: 9 },
-      owner: { $ref: '#/components/schemas/owner' },
-      age: { type: ['integer', 'null'] },
-    })
+    assert.deepEqual(
+      app.operationOf('POST /compiled').requestBody.content['application/json'].schema.properties,
+      {
+        tag: { type: 'string', maxLength: 9 },
+        owner: { $ref: '#/components/schemas/owner' },
+        age: { type: ['integer', 'null'] },
+      },
+    )
   })
 
   it('says what the app does', () =>

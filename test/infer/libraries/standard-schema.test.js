@@ -37,7 +37,7 @@ describe('reading a Standard Schema', () => {
 
   const cases = {
     'POST /standard': 'body Pet; 204; 422 {messages:string[]}',
-    'POST /silent': 'body any; 204; 422 {messages:string[]}',
+    'POST /silent': '204; 422 {messages:string[]}',
     'POST /called': 'body Pet; 200 {name:string}; 400 {message:string}',
     'POST /asserted': 'body Pet; 200 {name:string}; 400 {message:string}',
   }

@@ -49,7 +49,8 @@ describe('reading TypeBox', () => {
     'POST /compiled': 'body Pet; 204; 422 {errors:{path:string,message:string}[]}',
     'POST /tree': 'body Tree; 204; 400 {at:string}',
     'PATCH /derived': 'body {name?:string}; 204; 422 {message:string}',
-    'POST /errors': 'body Pet; 204; 422 {type:integer,schema:object,path:string,value?:any,message:string,errors?:array}[]',
+    'POST /errors':
+      'body Pet; 204; 422 {type:integer,schema:object,path:string,value?:any,message:string,errors?:array}[]',
     'GET /parsed': 'query page?:integer; 200 {page:integer}; 400 {at:string}',
   }
   for (const [name, expected] of Object.entries(cases))
@@ -60,7 +61,13 @@ describe('reading TypeBox', () => {
     assert.deepEqual(Pet.properties, {
       name: { type: 'string', minLength: 1 },
       kind: { type: 'string', enum: ['cat', 'dog'] },
-      at: { type: 'array', prefixItems: [{ type: 'number' }], items: false, minItems: 1, maxItems: 1 },
+      at: {
+        type: 'array',
+        prefixItems: [{ type: 'number' }],
+        items: false,
+        minItems: 1,
+        maxItems: 1,
+      },
     })
     assert.deepEqual(Tree.properties.children.items, { $ref: '#/components/schemas/Tree' })
   })

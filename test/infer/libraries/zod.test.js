@@ -117,15 +117,15 @@ for (const [title, installed, from, error] of [
     before(async () => (app = await readApp({ 'app.js': source(from) }, { zod: installed })))
 
     const cases = {
-      'PUT /whole/{id}': `path id:integer; query page?:number; query q:string; body Pet; 204; ${REFUSED}`,
-      'POST /parts': `body Counted; 200 {n:number}; ${REFUSED}`,
+      'PUT /whole/{id}': `path id:integer; query page?:number; query q:string; body Pet; 204; ${REFUSED}; 500`,
+      'POST /parts': `body {n:string}; 200 {n:number}; ${REFUSED}`,
       'POST /looped/{id}': 'path id:integer; body Owner; 204; 422 {_errors:string[]}',
       'GET /source': `query page?:number; query q:string; 204; ${FLAT}`,
       'POST /tree': `body Tree; 204; ${FLAT}`,
       'POST /req': `body Owner; 204; ${REFUSED}`,
       'POST /mixed/{id}': `path id:integer; body {email:email}; 204; ${REFUSED}`,
       'POST /supplied': `body {email:email}; 204; ${REFUSED}`,
-      'GET /field/{id}': `path id:uuid; 200 {id:uuid}; ${REFUSED}`,
+      'GET /field/{id}': `path id:uuid; 200 {id:string}; ${REFUSED}`,
       'PATCH /derived': `body {name?:string,age?:integer}; 200 {name?:string,age?:integer}; ${REFUSED}`,
       'POST /built': `body {email:email,name:string,pin:string,size?:number}; 201 {email:email,name:string,pin:string,size:number}; 400 ${error}`,
       'POST /later': `body {name:string}; 204; ${REFUSED}; 409`,
@@ -161,7 +161,10 @@ for (const [title, installed, from, error] of [
 
     it('calls no default, and tells no secret', () => {
       const text = { type: 'string' }
-      assert.deepEqual(app.document.components.schemas.Hidden.properties, { a: text, b: text, c: text, d: text, e: { ...text, maxLength: 5 } })
+      assert.deepEqual(
+        app.operationOf('POST /hidden').requestBody.content['application/json'].schema.properties,
+        { a: text, b: text, c: text, d: text, e: { ...text, maxLength: 5 } },
+      )
       assert.doesNotMatch(JSON.stringify(app.document) + app.stderr, new RegExp(`${SECRET}|CALLED`))
     })
 
@@ -235,12 +238,21 @@ const validationError = {
 
 describe('reading Zod 4 and Zod Mini in TypeScript', () => {
   let app
-  before(async () => (app = await readApp({ 'app.ts': typed, 'schemas.ts': schemas, ...validationError }, { zod: 'zod' })))
+  before(
+    async () =>
+      (app = await readApp(
+        { 'app.ts': typed, 'schemas.ts': schemas, ...validationError },
+        { zod: 'zod' },
+      )),
+  )
 
   const cases = {
-    'POST /categories': 'body Category; 201 {name:string}; 400 {errors:string[],properties?:object,items?:array}',
-    'POST /mini': 'body Login; 200 {user:string,keep:boolean}; 400 {formErrors:string[],fieldErrors:object}',
-    'GET /search': 'query role:admin|guest; query n:string; query on?:date; 200 {n:number}; 400 {message:string}',
+    'POST /categories':
+      'body Category; 201 {name:string}; 400 {errors:string[],properties?:object,items?:array}',
+    'POST /mini':
+      'body Login; 200 {user:string,keep:boolean}; 400 {formErrors:string[],fieldErrors:object}',
+    'GET /search':
+      'query role:admin|guest; query n:string; query on?:date; 200 {n:number}; 400 {message:string}',
     'GET /keyed': 'header x-tenant:uuid; 204; 401',
   }
   for (const [name, expected] of Object.entries(cases))

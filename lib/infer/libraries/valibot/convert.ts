@@ -1,6 +1,19 @@
 import { asArray, asObject, type JsonObject } from '../../../schema/json'
 import { dataOf } from '../../live/descriptors'
-import { adding, annotated, ANYTHING, bounded, constants, containing, DATE_TIME, matching, multipleOf, nullable, type Drafted, type Drafter } from '../validating/drafter'
+import {
+  adding,
+  annotated,
+  ANYTHING,
+  bounded,
+  constants,
+  containing,
+  DATE_TIME,
+  matching,
+  multipleOf,
+  nullable,
+  type Drafted,
+  type Drafter,
+} from '../validating/drafter'
 
 const FORMATS: Partial<Record<string, string>> = {
   email: 'email',
@@ -17,7 +30,10 @@ const TIDIES = /^(?:trim|to_(?:lower|upper)_case|normalize|brand|flavor|readonly
 
 /** Tells a schema, or with `kinds` an action too. */
 export function isValibot(value: unknown, kinds = ['schema']): boolean {
-  return kinds.includes(dataOf(value, 'kind') as string) && typeof dataOf(value, 'reference') === 'function'
+  return (
+    kinds.includes(dataOf(value, 'kind') as string) &&
+    typeof dataOf(value, 'reference') === 'function'
+  )
 }
 
 export function fromValibot(node: object, drafter: Drafter): Drafted {
@@ -25,7 +41,10 @@ export function fromValibot(node: object, drafter: Drafter): Drafted {
   const own = node as JsonObject
   const [first, ...steps] = asArray(own.pipe)
   const drafted = first
-    ? steps.reduce<Drafted>((all, each) => withStep(all, asObject(each), drafter), drafter.of(first))
+    ? steps.reduce<Drafted>(
+        (all, each) => withStep(all, asObject(each), drafter),
+        drafter.of(first),
+      )
     : ofType(own, drafter)
   return 'fallback' in own && drafter.side === 'input' ? { ...drafted, isOptional: true } : drafted
 }
@@ -77,7 +96,9 @@ function ofType(node: JsonObject, drafter: Drafter): Drafted {
     case 'nullish': {
       const wrapped = drafter.of(node.wrapped)
       const inner = type === 'nullish' ? nullable(wrapped) : wrapped
-      return node.default === undefined ? { ...inner, isOptional: true } : drafter.defaulted(inner, node.default)
+      return node.default === undefined
+        ? { ...inner, isOptional: true }
+        : drafter.defaulted(inner, node.default)
     }
     case 'non_optional':
     case 'non_nullish':
@@ -86,7 +107,9 @@ function ofType(node: JsonObject, drafter: Drafter): Drafted {
       return drafter.of(node.wrapped)
     case 'lazy':
       // One that takes the input picks a schema by it.
-      return (node.getter as () => unknown).length > 0 || node.async ? ANYTHING : drafter.of((node.getter as () => unknown)())
+      return (node.getter as () => unknown).length > 0 || node.async
+        ? ANYTHING
+        : drafter.of((node.getter as () => unknown)())
     default:
       return ANYTHING
   }

@@ -3,7 +3,16 @@ import { canonicalJson, type JsonObject } from '../../../schema/json'
 import type { Side } from '../../../schema/standard'
 import { give, type App, type Call, type Machine } from '../../run/machine'
 import type { Outcome, Path } from '../../run/path'
-import { boolean, FALSE, literal, rejected, resolved, TRUE, UNDEFINED, type Value } from '../../run/values'
+import {
+  boolean,
+  FALSE,
+  literal,
+  rejected,
+  resolved,
+  TRUE,
+  UNDEFINED,
+  type Value,
+} from '../../run/values'
 import { applySchema, isFromRequest, parsedValue } from '../validating'
 import type { Draft } from './drafter'
 import { finish } from './finish'
@@ -33,6 +42,8 @@ const ISSUE = {
   required: ['message'],
   additionalProperties: true,
 }
+/** Paths are kept apart by the flags of their results, so one with no flag gets this hidden one. */
+export const HAS_PASSED = '\0hasPassed'
 const finished = new WeakMap<App, Map<string, Sides>>()
 
 function sidesOf({ library, args }: Subject, machine: Machine): Sides {
@@ -41,7 +52,9 @@ function sidesOf({ library, args }: Subject, machine: Machine): Sides {
   const key = canonicalJson([library, args])
   const read = (side: Side): Draft => {
     const draft = machine.probe(library, 'draft', side, ...args) as Draft | undefined
-    return draft ? { ...draft, schema: finish(draft, side, machine) } : { schema: {}, parts: {}, isOptional: true }
+    return draft
+      ? { ...draft, schema: finish(draft, side, machine) }
+      : { schema: {}, parts: {}, isOptional: true }
   }
   let sides = known.get(key)
   if (!sides) {
@@ -68,7 +81,11 @@ export function orThrow(
   isAsync = false,
 ): Outcome[] {
   const failures = isOfRequest ? [{ path: refused, value: error(refused) }] : []
-  if (isAsync) return [...promised([passed]), ...failures.map(({ path, value }) => ({ path, value: rejected(value) }))]
+  if (isAsync)
+    return [
+      ...promised([passed]),
+      ...failures.map(({ path, value }) => ({ path, value: rejected(value) })),
+    ]
   for (const { path, value } of failures) machine.throw(value, path)
   return [passed]
 }
@@ -87,13 +104,18 @@ export function issuesOf(issue: JsonObject, path: Path, machine: Machine): Value
 }
 
 /** Gives a schema's `~standard`. */
-export function standardOf(subject: Subject, path: Path, machine: Machine, issue: JsonObject = ISSUE): Value {
+export function standardOf(
+  subject: Subject,
+  path: Path,
+  machine: Machine,
+  issue: JsonObject = ISSUE,
+): Value {
   const validate = machine.native('validate', (call) => {
     const { passed, refused } = check(subject, call.args[0], call)
     const issues = issuesOf(issue, refused, machine)
     return [
-      ...give(passed, machine.object({ value: passed.value }, passed.path)),
-      ...give({ path: refused }, machine.object({ issues }, refused)),
+      ...give(passed, machine.object({ value: passed.value, [HAS_PASSED]: TRUE }, passed.path)),
+      ...give({ path: refused }, machine.object({ issues, [HAS_PASSED]: FALSE }, refused)),
     ]
   })
   return machine.object({ version: literal(1), validate }, path)
@@ -101,7 +123,9 @@ export function standardOf(subject: Subject, path: Path, machine: Machine, issue
 
 /** Tells whether a call's first argument is an error of a class. */
 export function isOf(name: string, { args: [error = []] }: Call): Value {
-  const truths = new Set(error.map((atom) => (atom.kind === 'built' ? !!atom.classes?.includes(name) : undefined)))
+  const truths = new Set(
+    error.map((atom) => (atom.kind === 'built' ? !!atom.classes?.includes(name) : undefined)),
+  )
   const [truth] = truths
   return truths.size !== 1 || truth === undefined ? boolean() : truth ? TRUE : FALSE
 }

@@ -159,7 +159,9 @@ export class Drafter {
 
 function isRecord({ properties, anyOf, oneOf, allOf }: JsonObject): boolean {
   const members = asArray(anyOf ?? oneOf ?? allOf).map(asObject)
-  return !!properties || (members.length > 1 && members.every((each) => each.properties ?? each.$ref))
+  return (
+    !!properties || (members.length > 1 && members.every((each) => each.properties ?? each.$ref))
+  )
 }
 
 function asOthers(schema: JsonObject): JsonObject | boolean {
@@ -176,7 +178,9 @@ export function adding(inner: Drafted, keywords: JsonObject): Drafted {
 
 export function nullable(inner: Drafted): Drafted {
   const { description, default: value, ...schema } = inner.schema
-  const kept = Object.entries({ description, default: value }).filter(([, each]) => each !== undefined)
+  const kept = Object.entries({ description, default: value }).filter(
+    ([, each]) => each !== undefined,
+  )
   return { ...inner, schema: { ...unite([schema, { type: 'null' }]), ...Object.fromEntries(kept) } }
 }
 
@@ -184,7 +188,9 @@ export function constants(values: unknown[]): Drafted {
   const given = values.filter((each) => each !== undefined)
   if (values.length === 0 || !given.every((each) => isPlainData(each) && !isObjectLike(each)))
     return ANYTHING
-  const choices = given.map((each) => (each === null ? { type: 'null' } : { type: typeof each, const: each }))
+  const choices = given.map((each) =>
+    each === null ? { type: 'null' } : { type: typeof each, const: each },
+  )
   return { schema: unite(choices), isOptional: given.length < values.length }
 }
 
@@ -192,7 +198,9 @@ export function constants(values: unknown[]): Drafted {
 export function valuesOfEnum(entries: unknown): unknown[] {
   if (Array.isArray(entries)) return entries
   const all = Object.keys(asObject(entries)).map((key) => [key, dataOf(entries, key)])
-  const numbered = all.filter(([, value]) => typeof value === 'number').map(([, value]) => String(value))
+  const numbered = all
+    .filter(([, value]) => typeof value === 'number')
+    .map(([, value]) => String(value))
   return all.filter(([key]) => !numbered.includes(String(key))).map(([, value]) => value)
 }
 
@@ -210,14 +218,21 @@ export function containing(inner: Drafted, place: string, word: unknown): Drafte
 }
 
 /** Limits a number, or the length of a string or an array. */
-export function bounded(inner: Drafted, end: 'min' | 'max', limit: unknown, isInclusive = true): Drafted {
+export function bounded(
+  inner: Drafted,
+  end: 'min' | 'max',
+  limit: unknown,
+  isInclusive = true,
+): Drafted {
   const { type } = inner.schema
   if (typeof limit !== 'number' || !Number.isFinite(limit) || inner.isConverted) return inner
   const isNumber = type === 'number' || type === 'integer'
   if (!isNumber && type !== 'string' && type !== 'array') return inner
   const ofNumber = isInclusive ? `${end}imum` : `exclusive${end === 'min' ? 'Min' : 'Max'}imum`
   const name = isNumber ? ofNumber : `${end}${type === 'array' ? 'Items' : 'Length'}`
-  return adding(inner, { [name]: Math[end === 'min' ? 'max' : 'min'](limit, Number(inner.schema[name] ?? limit)) })
+  return adding(inner, {
+    [name]: Math[end === 'min' ? 'max' : 'min'](limit, Number(inner.schema[name] ?? limit)),
+  })
 }
 
 export function multipleOf(inner: Drafted, step: unknown): Drafted {
@@ -243,5 +258,9 @@ export function isPlainData(value: unknown, depth = 0): boolean {
   if (typeof value === 'number') return Number.isFinite(value)
   if (!isObjectLike(value)) return value === null || ['string', 'boolean'].includes(typeof value)
   const isPlain = Array.isArray(value) || dataOf(value, 'constructor') === Object
-  return isPlain && depth < 8 && Object.keys(value).every((key) => isPlainData(dataOf(value, key), depth + 1))
+  return (
+    isPlain &&
+    depth < 8 &&
+    Object.keys(value).every((key) => isPlainData(dataOf(value, key), depth + 1))
+  )
 }

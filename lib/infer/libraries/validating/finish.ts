@@ -1,5 +1,12 @@
 // Makes a draft JSON Schema: its parts become components, and its rules keywords.
-import { asArray, asObject, canonicalJson, isObject, without, type JsonObject } from '../../../schema/json'
+import {
+  asArray,
+  asObject,
+  canonicalJson,
+  isObject,
+  without,
+  type JsonObject,
+} from '../../../schema/json'
 import { legalName } from '../../../schema/pointer'
 import type { Side } from '../../../schema/standard'
 import { mapChildren } from '../../../schema/walk'
@@ -38,7 +45,10 @@ export function finish({ schema: root, parts }: Draft, side: Side, machine: Mach
     const ref = components.add(component)
     known.set(`${side} ${id}`, ref)
     component.schema = visit(part.schema, '')
-    const asInput = canonicalJson(component.schema).replaceAll(JSON.stringify(ref.$ref), JSON.stringify(input?.$ref ?? ''))
+    const asInput = canonicalJson(component.schema).replaceAll(
+      JSON.stringify(ref.$ref),
+      JSON.stringify(input?.$ref ?? ''),
+    )
     if (input && asInput === canonicalJson(original?.schema)) known.set(`${side} ${id}`, input)
     return known.get(`${side} ${id}`) ?? ref
   }
@@ -47,7 +57,10 @@ export function finish({ schema: root, parts }: Draft, side: Side, machine: Mach
     const schema = mapChildren(own, 'schema', (child, _kind, [keyword, key = '']) =>
       isObject(child) ? visit(child, keyword === 'properties' ? key : name) : child,
     )
-    const ruled = (asArray($rules) as Rule[]).reduce((all, rule) => withRule(all, rule, machine), schema)
+    const ruled = (asArray($rules) as Rule[]).reduce(
+      (all, rule) => withRule(all, rule, machine),
+      schema,
+    )
     return { ...(typeof $ref === 'string' && referTo($ref)), ...withoutSecrets(ruled, name, app) }
   }
   return visit(root, '')
@@ -57,14 +70,23 @@ function withRule(schema: JsonObject, rule: Rule, machine: Machine): JsonObject 
   const types = [schema.type ?? []].flat()
   const [type, other] = types.filter((each) => each !== 'null')
   const allowed = other ? undefined : KEYWORDS[String(type)]
-  if (!allowed || (rule.kind === 'regexp' && rule.word && !machine.app.isInSource(rule.word))) return schema
+  if (!allowed || (rule.kind === 'regexp' && rule.word && !machine.app.isInSource(rule.word)))
+    return schema
   const learnt = machine.schemaOfRule((value, path) => passing(rule, value, path, machine))
   const added = Object.entries(learnt)
-    .map(([name, value]) => [type === 'array' ? name.replace('Length', 'Items') : name, value] as const)
+    .map(
+      ([name, value]) =>
+        [type === 'array' ? name.replace('Length', 'Items') : name, value] as const,
+    )
     .filter(([name]) => allowed.test(name) && !(name === 'enum' && types.includes('null')))
   const result = { ...Object.fromEntries(added), ...schema }
-  const isSecond = type === 'string' && learnt.pattern && schema.pattern && learnt.pattern !== schema.pattern
-  return { ...schema, ...result, ...(!!isSecond && { allOf: [...asArray(schema.allOf), { pattern: learnt.pattern }] }) }
+  const isSecond =
+    type === 'string' && learnt.pattern && schema.pattern && learnt.pattern !== schema.pattern
+  return {
+    ...schema,
+    ...result,
+    ...(!!isSecond && { allOf: [...asArray(schema.allOf), { pattern: learnt.pattern }] }),
+  }
 }
 
 /** Gives the paths on which a value passes a rule. */
@@ -73,7 +95,8 @@ function passing(rule: Rule, value: Value, path: Path, machine: Machine): Path[]
     outcomes.flatMap((each) => machine.branch(each.value, each.path).yes.map((one) => one.path))
   if (rule.kind === 'regexp') return truthy(machine.invoke([rule], 'test', [value], path))
   const { fn } = rule
-  const callee = typeof fn === 'number' ? machine.app.functions.slice(fn, fn + 1) : machine.fromLive(fn)
+  const callee =
+    typeof fn === 'number' ? machine.app.functions.slice(fn, fn + 1) : machine.fromLive(fn)
   const context = machine.object({ addIssue: machine.native('addIssue', () => []) }, path)
   const outcomes = machine
     .call(callee, rule.kind === 'reports' ? [value, context] : [value], path)
@@ -90,12 +113,20 @@ function withoutSecrets(schema: JsonObject, name: string, app: App): JsonObject 
   }
   // The enums of a generated client, such as Prisma's, are in no source of the app's.
   const isEnum = (value: unknown): boolean =>
-    asArray(value).length > 1 && asArray(value).every((each) => each === null || /^[A-Z]{1,14}(?:_[A-Z]{1,14})?$/.test(each as string))
+    asArray(value).length > 1 &&
+    asArray(value).every(
+      (each) => each === null || /^[A-Z]{1,14}(?:_[A-Z]{1,14})?$/.test(each as string),
+    )
   const isHidden = (keyword: string): boolean => {
     const value = schema[keyword]
-    if (/^(?:const|enum|default)$/.test(keyword) && SECRET.test(name) && schema.type !== 'boolean') return true
-    const isOfEnum = isEnum(schema.enum) && (keyword === 'enum' || asArray(schema.enum).includes(value))
+    if (/^(?:const|enum|default)$/.test(keyword) && SECRET.test(name) && schema.type !== 'boolean')
+      return true
+    const isOfEnum =
+      isEnum(schema.enum) && (keyword === 'enum' || asArray(schema.enum).includes(value))
     return !isWritten(value) && !isOfEnum
   }
-  return without(schema, ...['const', 'enum', 'default', 'examples', 'description', 'title'].filter(isHidden))
+  return without(
+    schema,
+    ...['const', 'enum', 'default', 'examples', 'description', 'title'].filter(isHidden),
+  )
 }

@@ -19,9 +19,15 @@ export function numberOfStub(fn: object): number | undefined {
 
 /** Makes the probe `replay`. `isBuilt` tells what a builder of the library gives. */
 export function replaying(isBuilt: (value: object) => boolean) {
-  return (probing: Probing, self: unknown, builder: unknown, args: unknown[]): LiveValue | undefined => {
+  return (
+    probing: Probing,
+    self: unknown,
+    builder: unknown,
+    args: unknown[],
+  ): LiveValue | undefined => {
     try {
-      const fn: unknown = typeof builder === 'string' ? Reflect.get(self as object, builder) : builder
+      const fn: unknown =
+        typeof builder === 'string' ? Reflect.get(self as object, builder) : builder
       if (typeof fn !== 'function' || probing.isOwn(fn)) return undefined
       const given = args.map((each) => withStubs(each, isBuilt))
       const made: unknown = Reflect.apply(fn, self, given)
@@ -45,7 +51,8 @@ function withStubs(value: unknown, isBuilt: (value: object) => boolean, depth = 
   const inner = (each: unknown): unknown => withStubs(each, isBuilt, depth + 1)
   if (Array.isArray(value)) return value.map(inner)
   const isPlain = dataOf(value, 'constructor') === Object && isObject(value)
-  const hasGetters = isPlain && Object.values(Object.getOwnPropertyDescriptors(value)).some((each) => 'get' in each)
+  const hasGetters =
+    isPlain && Object.values(Object.getOwnPropertyDescriptors(value)).some((each) => 'get' in each)
   return isPlain && !hasGetters ? mapValues(value, inner) : value
 }
 
@@ -61,6 +68,7 @@ export function replay(library: string, call: ForeignCall): Outcome[] | undefine
   const isMethod = holder?.kind === 'foreign' && holder.live?.library === library
   const builder = isMethod ? name : callee.live && { $live: callee.live.id }
   const on = holder?.kind === 'foreign' ? machine.toData(self, path) : undefined
-  const made = builder && (machine.probe(library, 'replay', on, builder, args) as LiveValue | undefined)
+  const made =
+    builder && (machine.probe(library, 'replay', on, builder, args) as LiveValue | undefined)
   return made ? give(call, machine.fromLive(made)) : undefined
 }

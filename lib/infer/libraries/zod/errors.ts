@@ -35,11 +35,20 @@ function flattened(isMapped: boolean): JsonObject {
 
 function formatted(isMapped: boolean): JsonObject {
   const properties = { _errors: messages(isMapped) }
-  return { type: 'object', properties, required: ['_errors'], additionalProperties: { type: 'object' } }
+  return {
+    type: 'object',
+    properties,
+    required: ['_errors'],
+    additionalProperties: { type: 'object' },
+  }
 }
 
 function tree(isMapped: boolean): JsonObject {
-  const properties = { errors: messages(isMapped), properties: { type: 'object' }, items: { type: 'array' } }
+  const properties = {
+    errors: messages(isMapped),
+    properties: { type: 'object' },
+    items: { type: 'array' },
+  }
   return { type: 'object', properties, required: ['errors'] }
 }
 
@@ -53,16 +62,28 @@ const VIEWS: Partial<Record<string, (isMapped: boolean) => JsonObject>> = {
 export function zodError(edition: Edition, path: Path, machine: Machine): Value {
   const issues = issuesOf(ISSUE, path, machine)
   const view = (schemaOf: (isMapped: boolean) => JsonObject): Value =>
-    machine.native('view', (call) => give(call, machine.described(schemaOf(call.args.length > 0), call.path)))
+    machine.native('view', (call) =>
+      give(call, machine.described(schemaOf(call.args.length > 0), call.path)),
+    )
   const name = literal(edition === 'mini' ? '$ZodError' : 'ZodError')
   const methods = { flatten: view(flattened), format: view(formatted), isEmpty: FALSE }
   const formErrors = machine.described(flattened(false), path)
   const [shown, kept] =
     edition === '3'
-      ? [{ issues, name }, { ...methods, message: words(), errors: issues, formErrors }]
-      : [{ name, message: words() }, { ...methods, issues }]
+      ? [
+          { issues, name },
+          { ...methods, message: words(), errors: issues, formErrors },
+        ]
+      : [
+          { name, message: words() },
+          { ...methods, issues },
+        ]
   const hidden = Object.entries(kept).map(([key, value]): [string, Value] => [`\0${key}`, value])
-  const classes = [...(edition === 'mini' ? [] : ['ZodError', 'ZodRealError']), '$ZodError', 'Error']
+  const classes = [
+    ...(edition === 'mini' ? [] : ['ZodError', 'ZodRealError']),
+    '$ZodError',
+    'Error',
+  ]
   return machine.object({ ...shown, ...Object.fromEntries(hidden) }, path, { classes })
 }
 
@@ -74,7 +95,11 @@ export function callOnError(call: ForeignCall): Outcome[] | undefined {
   if (name === 'isZodErrorLike') return give(call, isOf('$ZodError', call))
   if (/^isValidationError(?:Like)?$/.test(name)) return give(call, isOf('ZodValidationError', call))
   if (!/^from(?:Zod)?Error$|^fromZodIssue$/.test(name)) return undefined
-  const properties = { message: words(), name: literal('ZodValidationError'), details: issuesOf(ISSUE, path, machine) }
+  const properties = {
+    '\0toString': machine.native('toString', (each) => give(each, words())),
+    message: words(),
+    name: literal('ZodValidationError'),
+    details: issuesOf(ISSUE, path, machine),
+  }
   return give(call, machine.error(['ValidationError', 'ZodValidationError'], properties, path))
 }
-

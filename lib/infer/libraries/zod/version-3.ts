@@ -1,6 +1,20 @@
 import { asArray, asObject, type JsonObject } from '../../../schema/json'
 import { dataOf } from '../../live/descriptors'
-import { adding, annotated, ANYTHING, bounded, constants, containing, DATE_TIME, matching, multipleOf, nullable, valuesOfEnum, type Drafted, type Drafter } from '../validating/drafter'
+import {
+  adding,
+  annotated,
+  ANYTHING,
+  bounded,
+  constants,
+  containing,
+  DATE_TIME,
+  matching,
+  multipleOf,
+  nullable,
+  valuesOfEnum,
+  type Drafted,
+  type Drafter,
+} from '../validating/drafter'
 import { ANY_DATE, formatted } from './formats'
 
 export function isZod3(value: unknown): boolean {
@@ -50,7 +64,11 @@ function ofType(def: JsonObject, drafter: Drafter): Drafted {
       return drafter.object({}, def.valueType)
     case 'Array': {
       const limit = (name: string): unknown => dataOf(def.exactLength ?? def[name], 'value')
-      return bounded(bounded(drafter.array(def.type), 'min', limit('minLength')), 'max', limit('maxLength'))
+      return bounded(
+        bounded(drafter.array(def.type), 'min', limit('minLength')),
+        'max',
+        limit('maxLength'),
+      )
     }
     case 'Tuple':
       return drafter.tuple(def.items, def.rest ?? false)
@@ -89,8 +107,11 @@ function ofType(def: JsonObject, drafter: Drafter): Drafted {
 /** A second schema of the same type adds to the first, if nothing has changed the value between them. */
 export function piped(first: Drafted, second: Drafted, { side }: Drafter): Drafted {
   if (side === 'output') return { ...second, isConverted: true }
-  const isSame = !first.isConverted && first.schema.type === second.schema.type && first.schema.type !== 'object'
-  return isSame ? { ...adding(first, second.schema), isConverted: second.isConverted } : { ...first, isConverted: true }
+  const isSame =
+    !first.isConverted && first.schema.type === second.schema.type && first.schema.type !== 'object'
+  return isSame
+    ? { ...adding(first, second.schema), isConverted: second.isConverted }
+    : { ...first, isConverted: true }
 }
 
 function withEffect(inner: Drafted, { type, refinement }: JsonObject, drafter: Drafter): Drafted {
@@ -121,6 +142,8 @@ function withCheck(inner: Drafted, check: JsonObject): Drafted {
     case 'includes':
       return containing(inner, kind, value)
     default:
-      return formatted(inner, kind === 'ip' ? `ip${String(check.version)}` : kind, check.local) ?? inner
+      return (
+        formatted(inner, kind === 'ip' ? `ip${String(check.version)}` : kind, check.local) ?? inner
+      )
   }
 }

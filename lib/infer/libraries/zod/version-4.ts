@@ -1,6 +1,20 @@
 import { asArray, asObject, type JsonObject } from '../../../schema/json'
 import { dataOf, descriptorOf } from '../../live/descriptors'
-import { adding, annotated, ANYTHING, bounded, constants, containing, DATE_TIME, matching, multipleOf, nullable, valuesOfEnum, type Drafted, type Drafter } from '../validating/drafter'
+import {
+  adding,
+  annotated,
+  ANYTHING,
+  bounded,
+  constants,
+  containing,
+  DATE_TIME,
+  matching,
+  multipleOf,
+  nullable,
+  valuesOfEnum,
+  type Drafted,
+  type Drafter,
+} from '../validating/drafter'
 import { ANY_DATE, formatted } from './formats'
 import { piped } from './version-3'
 
@@ -14,12 +28,16 @@ export function fromZod4(node: object, drafter: Drafter): Drafted {
   const def = asObject(dataOf(node, '_zod', 'def'))
   // A format, such as `z.email()`, is its own first check.
   const checks = [...(def.check ? [node] : []), ...(def.type === 'date' ? [] : asArray(def.checks))]
-  const checked = checks.reduce<Drafted>((all, each) => withCheck(all, each, drafter), ofType(def, drafter))
+  const checked = checks.reduce<Drafted>(
+    (all, each) => withCheck(all, each, drafter),
+    ofType(def, drafter),
+  )
   return annotated(checked, metaOf(node))
 }
 
 function metaOf(node: object): unknown {
-  const registry = dataOf(globalThis, '__zod_globalRegistry') as { get(schema: object): unknown } | undefined
+  const registry = dataOf(globalThis, '__zod_globalRegistry') as
+    { get(schema: object): unknown } | undefined
   return (node as { meta?: () => unknown }).meta?.() ?? registry?.get(node)
 }
 
@@ -88,13 +106,19 @@ function ofType(def: JsonObject, drafter: Drafter): Drafted {
 function pipeOf(def: JsonObject, drafter: Drafter): Drafted {
   // A codec has its transform in the pipe itself.
   const first = drafter.of(def.in)
-  return piped(def.transform ? { ...first, isConverted: true } : first, drafter.of(def.out), drafter)
+  return piped(
+    def.transform ? { ...first, isConverted: true } : first,
+    drafter.of(def.out),
+    drafter,
+  )
 }
 
 /** The getter would call a default that is a function, so its variable is looked at. */
 function defaultOf(def: JsonObject, { probing }: Drafter): unknown {
   const get = dataOf(descriptorOf(def, 'defaultValue'), 'get')
-  return typeof get === 'function' ? probing.variablesOf(get).get('defaultValue') : dataOf(def, 'defaultValue')
+  return typeof get === 'function'
+    ? probing.variablesOf(get).get('defaultValue')
+    : dataOf(def, 'defaultValue')
 }
 
 function withCheck(inner: Drafted, check: unknown, drafter: Drafter): Drafted {
@@ -119,7 +143,9 @@ function withCheck(inner: Drafted, check: unknown, drafter: Drafter): Drafted {
       if (def.fn) return drafter.ruled(inner, 'returns', def.fn)
       const run = dataOf(check, '_zod', 'check')
       const isWrapped = typeof run === 'function' && drafter.probing.packageOf(run) === 'zod'
-      return isWrapped ? drafter.ruled(inner, 'reports', drafter.probing.variablesOf(run).get('fn')) : inner
+      return isWrapped
+        ? drafter.ruled(inner, 'reports', drafter.probing.variablesOf(run).get('fn'))
+        : inner
     }
     default:
       return inner

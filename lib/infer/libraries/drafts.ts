@@ -20,6 +20,7 @@ export interface Drafted {
 export type RunRule = (rule: Value, subject: Value, path: Path, machine: Machine) => Path[]
 
 const SECRET = /pass(?:word|code|phrase)?$|secret|token$|api.?key$|^key$|^pin$|^authorization$/i
+const CONSTANT = /^[A-Z]{1,14}(?:_[A-Z]{1,14})?$/
 /** Such a name tells a reader of the document nothing. */
 const PLAIN_NAME = /^(?:schemas?|body|query|params|headers|rules|validat\w+)$/i
 /** A number past this is the time at which the app was started. */
@@ -171,13 +172,19 @@ function withRule(schema: JsonObject, rule: JsonObject): JsonObject {
 
 /** A schema may compare with a key, or default to a setting. Text that is only in memory is never written. */
 function withoutSecrets(schema: JsonObject, field: string, { app }: Machine): JsonObject {
+  // The enums of a generated client, such as Prisma's, are in no source of the app's.
+  const names = asArray(schema.enum).filter((each) => each !== null)
+  const isGenerated = names.length > 1 && names.every((each) => CONSTANT.test(each as string))
   const isTellable = (value: unknown): boolean =>
-    [value].flat().every((each) => typeof each !== 'string' || !each || app.isInSource(each))
+    typeof value !== 'string' ||
+    !value ||
+    app.isInSource(value) ||
+    (isGenerated && names.includes(value))
   const isSecret = SECRET.test(field)
   return mapValues(schema, (value, name) => {
     if (!/^(?:enum|const|default|examples)$/.test(name)) return value
     const isBlank = [value].flat().every((each) => !each || each === true)
-    return isBlank || (!isSecret && isTellable([value].flat(2))) ? value : undefined
+    return isBlank || (!isSecret && [value].flat(2).every(isTellable)) ? value : undefined
   })
 }
 

@@ -1,3 +1,0 @@
-import type { Library } from './library'
-
-export const mongoose: Library = { name: 'mongoose', packages: [] }

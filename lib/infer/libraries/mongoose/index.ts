@@ -1,0 +1,87 @@
+import type { LiveValue } from '../../live/protocol'
+import { give, type Call } from '../../run/machine'
+import type { Outcome, Path } from '../../run/path'
+import { stringOf, UNDEFINED, type Value } from '../../run/values'
+import type { ForeignCall, Library } from '../library'
+import { Document, documentIn } from './document'
+import { isModel } from './fields'
+import { callOfIds } from './ids'
+import { ask, LIBRARY, modelIn, type Model } from './models'
+import { paginate } from './paginate'
+import { probes } from './probes'
+import { dataIn } from './projection'
+import { Query, startsQuery } from './query'
+import { givenTo, settle } from './settle'
+import { WHOLE } from './view'
+import { store } from './writes'
+
+/** Mongoose 5 to 9. */
+export const mongoose: Library = {
+  name: LIBRARY,
+  packages: ['mongoose', 'bson'],
+  recognise: isModel,
+  probes,
+  call(call) {
+    const { machine, callee, self, name, args, path } = call
+    const made = modelIn([callee], machine)
+    if (made) return give(call, newDocument(made, args[0] ?? UNDEFINED, path, call).value)
+    if (name === 'model') return lookUp(call)
+    const model = modelIn(self, machine)
+    return model ? callOfModel(model, call) : callOfIds(call)
+  },
+}
+
+function lookUp(call: ForeignCall): Outcome[] | undefined {
+  const { machine, self, args, path, node } = call
+  const holder = machine.toData(self, path)
+  const found = ask(machine, 'named', holder, stringOf(args[0]), node?.getSourceFile().fileName)
+  return found ? give(call, machine.fromLive(found as LiveValue)) : undefined
+}
+
+function callOfModel(model: Model, call: ForeignCall): Outcome[] | undefined {
+  const { name, machine, path } = call
+  const [first = UNDEFINED, ...rest] = givenTo(call)
+  if (startsQuery(name)) return new Query(model, path).call(name, call)
+  switch (name) {
+    case 'hydrate':
+      return give(call, new Document(model, WHOLE).value)
+    case 'create':
+    case 'insertOne':
+    case 'insertMany':
+      return settle(call, (on) => {
+        const isList = first.every((atom) => atom.kind === 'built' && atom.isArray)
+        const isMany = isList || name === 'insertMany'
+        const data = isMany ? machine.elementsOf(first, on).element : first
+        const document = newDocument(model, data, on, call)
+        document.save(on, machine)
+        const count = isList ? machine.elementsOf(first, on).items?.length : undefined
+        const { value } = document
+        return [{ path: on, value: isMany ? machine.arrayOf(value, on, !!count) : value }]
+      })
+    case 'populate':
+      return settle(call, (on) => {
+        const options = rest.map((each) => dataIn(each, call))
+        const all = first.flatMap((atom) =>
+          atom.kind === 'built' && atom.isArray ? machine.elementsOf([atom], on).element : atom,
+        )
+        for (const atom of all) documentIn(atom)?.populate(options, on, machine)
+        // What becomes of plain objects is not followed.
+        const isFollowed = all.every((atom) => atom.kind === 'literal' || documentIn(atom))
+        return [{ path: on, value: isFollowed ? first : [{ kind: 'unknown', schema: {} }] }]
+      })
+    default:
+      return paginate(model, call)
+  }
+}
+
+/** `select: false` hides a field from queries only, so a new document has all that it is given. */
+function newDocument(model: Model, data: Value, path: Path, { machine }: Call): Document {
+  const plus = Object.entries(model.fields)
+    .filter(([, field]) => field.isSelected === false && field.isSupplied)
+    .map(([name]) => name)
+  const document = new Document(model, { ...WHOLE, plus })
+  document.wrote(store('', data, { model, path, machine }), path, machine, true)
+  for (const [name, value] of data.flatMap((atom) => [...path.contentOf(atom).properties]))
+    if (value.some(documentIn)) document.assigned(name, value, machine, path)
+  return document
+}

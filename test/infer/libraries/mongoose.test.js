@@ -60,7 +60,7 @@ for (const { version, from, more } of VERSIONS) {
       assert.deepEqual(others, {})
       assert.equal(
         brief(User),
-        '{name:string,email:string,role:user|admin,address?:{city:string},_id:string,__v?:number}',
+        '{name:string,email:string,role:user|admin,address?:{city?:string,zip?:string},_id:string,__v?:number}',
       )
       assert.deepEqual(Post.required.toSorted(), [
         ...['_id', 'author', 'comments', 'createdAt', 'tags', 'title', 'updatedAt'],
@@ -78,7 +78,7 @@ for (const { version, from, more } of VERSIONS) {
         'GET /brief': '200 {name:string,_id:string}[]',
         'GET /posts': 'query full?:string; 200 {title:string,author?:{name:string},_id:string}[]',
         'GET /chosen':
-          'query fields?:string; 200 {name?:string,email?:string,role?:user|admin,address?:{city:string},_id:string,__v?:number}[]',
+          'query fields?:string; 200 {name?:string,email?:string,role?:user|admin,address?:{city?:string,zip?:string},_id:string,__v?:number}[]',
         'GET /post':
           '200 {author:User|null,comments:{text:string,by?:{name:string,_id:string}|null,_id:string}[],_id:string}; 404',
         'GET /later': '200 {author:{email:string,_id:string}|null,_id:string}; 404',
@@ -110,7 +110,7 @@ for (const { version, from, more } of VERSIONS) {
     it('types what is stored, and gives only the errors that can arise', () =>
       assertBriefs({
         'POST /sign-up': `body {name?:string,email?:string,password?:string}; 201 {user:User}; ${TAKEN}; ${INVALID}`,
-        'PATCH /me': `body {${USER_BODY},role?:string,address?:{city?:string}}; 200 User; 404; ${TAKEN}`,
+        'PATCH /me': `body {${USER_BODY},role?:string,address?:{city?:string,zip?:string}}; 200 User; 404; ${TAKEN}`,
         'POST /posts': `body {title?:string,tags?:string[],comments?:{text?:string,by?:string}[],scores?:object,extra?:any}; 201 Post; ${INVALID}`,
         'POST /posts/many': '200 Post[]',
         'PUT /post': 'body {title?:string,tag?:string}; 200 Post|null',

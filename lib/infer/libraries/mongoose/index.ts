@@ -23,10 +23,11 @@ export const mongoose: Library = {
   probes,
   call(call) {
     const { machine, callee, self, name, args, path } = call
-    const made = modelIn([callee], machine)
+    const model = modelIn(self, machine)
+    // For a method that a model lacks, the callee is the model too.
+    const made = call.isNew || !model ? modelIn([callee], machine) : undefined
     if (made) return give(call, newDocument(made, args[0] ?? UNDEFINED, path, call).value)
     if (name === 'model') return lookUp(call)
-    const model = modelIn(self, machine)
     return model ? callOfModel(model, call) : callOfIds(call)
   },
 }

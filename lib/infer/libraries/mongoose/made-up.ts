@@ -6,9 +6,10 @@ import { isShown, within, type View } from './view'
 
 /**
  * `full` has every field, and `bare` only those that it must have. `hollow` is bare but for the
- * fields that hold others, and `nulls` is hollow with null wherever that can be.
+ * fields that hold others, and `nulls` is bare with null wherever that can be. An empty object is
+ * not sent, so only `odd` and `even`, which have every other field, show what is optional in one.
  */
-export type Filling = 'full' | 'hollow' | 'nulls' | 'bare'
+export type Filling = 'full' | 'hollow' | 'nulls' | 'bare' | 'odd' | 'even'
 
 /** The one key of a made-up map. */
 export const ANY_KEY = 'routebookKey'
@@ -53,14 +54,16 @@ export class MadeUp {
     const data: JsonObject = {}
     const virtuals: JsonObject = {}
     this.depth = Math.max(this.depth, this.active.push(maker))
-    for (const [path, field] of Object.entries(fieldsOf(maker, this.model))) {
+    const fields = Object.entries(fieldsOf(maker, this.model)).filter(([path, field]) =>
+      isInView(path, field, view),
+    )
+    for (const [index, [path, field]] of fields.entries()) {
       const names = field.isVirtual ? [path] : path.split('.')
       const top = field.isVirtual && !this.isLean ? virtuals : data
-      if (this.has(path, field, view))
+      if (this.filling === (index % 2 ? 'odd' : 'even') || this.has(path, field, view))
         holderAt(top, names)[names.at(-1) ?? ''] = this.field(path, field, view)
       // The object of a nested path may be there with nothing in it.
-      else if (this.filling === 'hollow' && isShown(view, path, field.isSelected))
-        holderAt(top, names)
+      else if (this.filling === 'nulls') holderAt(top, names)
     }
     this.active.pop()
     if (this.isLean) return data
@@ -82,18 +85,16 @@ export class MadeUp {
 
   private has(path: string, field: Field<object>, view: View<object>): boolean {
     const isPopulated = path in view.populated
-    const isAbsent = field.isVirtual ? !isPopulated && !field.isAutopopulated : field.isTransient
-    if (isAbsent || !isShown(view, path, field.isSelected)) return false
     const isSure = field.isSure && !view.maybe.includes(path) && (!view.isLoose || path === '_id')
     if (isSure || this.filling === 'full') return true
-    const isHolder = isPopulated || !!field.embedded || field.wrappers.length > 0
-    return this.filling !== 'bare' && (isHolder || field.isNullable || view.nulls.includes(path))
+    if (this.filling === 'nulls') return mayBeNull(path, field, view)
+    return (
+      this.filling === 'hollow' && (isPopulated || !!field.embedded || field.wrappers.length > 0)
+    )
   }
 
   private field(path: string, field: Field<object>, view: View<object>): unknown {
-    const mayDangle = path in view.populated && field.isReference && field.wrappers.length === 0
-    const mayBeNull = field.isNullable || mayDangle || view.nulls.includes(path)
-    if (this.filling === 'nulls' && mayBeNull) return null
+    if (this.filling === 'nulls' && mayBeNull(path, field, view)) return null
     const isEmpty = this.filling === 'bare' && field.wrappers[0] === 'array'
     return isEmpty
       ? []
@@ -140,6 +141,17 @@ export class MadeUp {
     if (instance === 'Boolean') return this.filling === 'full'
     return /^(?:Number|Double|Int32)$/.test(instance) ? count : undefined
   }
+}
+
+function isInView(path: string, field: Field<unknown>, view: View<unknown>): boolean {
+  const isFetched = path in view.populated || !!field.isAutopopulated
+  return (field.isVirtual ? isFetched : !field.isTransient) && isShown(view, path, field.isSelected)
+}
+
+/** A reference is populated with null where its target is gone. */
+export function mayBeNull(path: string, field: Field<unknown>, view: View<unknown>): boolean {
+  const mayDangle = path in view.populated && field.isReference && field.wrappers.length === 0
+  return field.isNullable || mayDangle || view.nulls.includes(path)
 }
 
 function holderAt(top: JsonObject, names: string[]): JsonObject {

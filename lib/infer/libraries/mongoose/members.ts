@@ -5,6 +5,7 @@ import type { Path } from '../../run/path'
 import { NULL, UNDEFINED, union, unknown, type Value } from '../../run/values'
 import { combine } from '../../write/combine'
 import { typeOf, wrapped, type Field } from './fields'
+import { mayBeNull } from './made-up'
 import { embeddedIn, LIBRARY, modelAt, type Model } from './models'
 import type { Form } from './serialise'
 import { isShown, within, type Handle, type View } from './view'
@@ -41,13 +42,12 @@ export function fieldValue(owner: Owner, name: string, view: View, machine: Mach
   const [outer, inner] = field.wrappers
   if (outer === 'array' && !inner) return arrayOf(owner, name, item)
   if (outer) return [{ kind: 'unknown', schema: wrapped(typeOf(field), field), isOptional }]
-  const mayBeNull =
-    field.isNullable || view.nulls.includes(name) || (isPopulated && field.isReference)
+  const absence = mayBeNull(name, field, view) ? NULL : []
   const [atom] = item
   if (atom?.kind !== 'unknown' || atom.behaviour)
-    return union(item, isOptional ? UNDEFINED : [], mayBeNull ? NULL : [])
+    return union(item, isOptional ? UNDEFINED : [], absence)
   const truth = (name === '_id' && !isOptional) || undefined
-  return union([{ ...atom, isOptional, truth }], mayBeNull ? NULL : [])
+  return union([{ ...atom, isOptional, truth }], absence)
 }
 
 function itemOf(

@@ -154,8 +154,13 @@ export class Query implements Acting {
   }
 
   private run(start: Path, machine: Machine): Outcome[] {
-    return this.afterHooks(start, machine).flatMap((path) => {
-      const plans = this.plans.on(path)
+    const operations = new Set(this.plans.on(start).map(({ operation }) => operation))
+    return this.afterHooks(start.fork(), machine).flatMap((path) => {
+      // A hook that calls `this.find()` only adds to the filter.
+      const plans = this.plans.on(path).map((plan) => {
+        const [operation = plan.operation] = operations
+        return operations.has(plan.operation) ? plan : { ...plan, operation }
+      })
       const writing: Writing = { model: this.model, path, machine }
       const writes = plans.flatMap((plan) => plan.writes)
       refuseCasts([...plans.flatMap((plan) => plan.compared), ...writes], writing)

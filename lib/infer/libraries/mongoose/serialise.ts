@@ -36,7 +36,7 @@ export function serialise(
   if (samples.length === 0) return { type: 'object' }
   samples.push(...sampleOf(new MadeUp(model, isLean, 'hollow')))
   for (let level = 0; level < full.depth; level++)
-    for (const filling of ['nulls', 'bare'] as const)
+    for (const filling of ['nulls', 'bare', 'odd', 'even'] as const)
       samples.push(...sampleOf(new MadeUp(model, isLean, filling, level)))
   return schemaOfSamples(samples, '')
 }

@@ -17,7 +17,7 @@ const user = new Schema({
   password: { type: String, required: true, select: false },
   confirm: { type: String, required: true },
   role: { type: String, enum: ['user', 'admin'], default: () => (ran('default'), 'user') },
-  address: { city: String },
+  address: { city: String, zip: String },
 })
 user.pre('save', async function () { this.confirm = undefined })
 user.post('init', () => ran('hook'))
@@ -58,7 +58,7 @@ const shop = new Schema({
 }).plugin(tidy)
 shop.virtual('size').get(function () { return this.label.length })
 shop.virtual('stock', { ref: 'Post', localField: 'owner', foreignField: 'author' })
-shop.pre('findOne', function () { this.populate({ path: 'owner', select: 'name' }) })
+shop.pre('findOne', function () { this.find({}).populate({ path: 'owner', select: 'name' }) })
 mongoose.model('Shop', shop)
 
 require('./memory')(mongoose)

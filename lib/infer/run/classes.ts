@@ -1,4 +1,5 @@
 import { ts } from 'ts-morph'
+import { libraryOf } from '../libraries'
 import { isLiveObject } from '../live/protocol'
 import { classOfLive, fromLive } from './from-live'
 import { hinted, typesOf } from './hints'
@@ -89,8 +90,8 @@ export function findMember(
 }
 
 /** Gives an object the type of the class that it really has, unless a type of it says that and more. */
-export function instanceTypeOf<T extends Atom>(
-  atom: T,
+export function instanceTypeOf(
+  atom: Atom,
   maker: Closure | undefined,
   checker: ts.TypeChecker,
 ): Atom {
@@ -131,11 +132,14 @@ export function isInstance(atom: Atom, of: Atom, machine: Machine): boolean | un
   // A package's own `Error`, as in `mongoose.Error`, is not the built-in one.
   const isPackaged = of.kind === 'foreign' && of.package !== 'global' && of.package !== undefined
   const wanted = isPackaged && name === 'Error' ? (of.live?.name ?? `${of.package}.Error`) : name
-  const isMaybe = atom.behaviour?.library === 'foreign' && isPackaged && machine.stage !== 'error'
+  // Several libraries have a `ValidationError`. An error's behaviour may say whose it is.
+  const owner = atom.classes?.[0] === wanted ? atom.behaviour?.library : undefined
+  if (isPackaged && owner && owner !== libraryOf(of)?.name) return false
+  const isMaybe = atom.behaviour?.library === 'foreign' && isPackaged && machine.stage !== 'error' && !atom.isNot?.includes(wanted)
   const classes = [...(atom.classes ?? []), ...(atom.isArray ? ['Array'] : []), 'Object']
   return (
     classes.includes(wanted) ||
-    (!!of.kind && classes.includes((of as Foreign).live?.name ?? '') && isPackaged) ||
+    (isPackaged && classes.includes(of.live?.name ?? '')) ||
     (isMaybe ? undefined : false)
   )
 }

@@ -11,7 +11,8 @@ import { elementType, fallingBackOn, firstTypeOf, hinted, propertyType, typeAt }
 import { behaviourOf, GETTER, type Elements, type Machine } from './machine'
 import { AS_BEFORE, merge } from './merge'
 import type { Path } from './path'
-import { GAP, identityOf, isNullish, literal, refine, UNDEFINED, union, unknown } from './values'
+import { GAP, identityOf, inputsIn, isNullish, literal, refine, UNDEFINED, union, unknown } from './values'
+import { DELETED } from './values'
 import type { Atom, Built, Closure, Foreign, Input, Scope, Unknown, Value } from './values'
 
 /** In front of the name of a property that is not enumerable, as an error's message is. */
@@ -341,8 +342,7 @@ export function keysOf(holder: Value, path: Path, machine: Machine): string[] | 
   return entries.map(([name]) => name)
 }
 
-/** The value of a property that has been deleted. */
-export const DELETED: Value = [{ kind: 'literal', value: undefined }]
+export { DELETED }
 
 export function elementsOf(list: Value, path: Path | undefined, machine: Machine): Elements {
   const all = list
@@ -406,7 +406,7 @@ export function anyMember(holder: Value, access: Access): Value {
     const isTable =
       all.length > 0 &&
       (atom.kind === 'built' || all.every(({ kind }) => kind === 'literal' || kind === 'closure'))
-    return isTable ? union(all, UNDEFINED) : [path.make({ kind: 'unknown', from: atom.from })]
+    return isTable ? union(all, UNDEFINED) : [path.make({ kind: 'unknown', from: atom.from, fieldOf: inputsIn([atom])[0] })]
   })
   const value = union(...values)
   return node ? hinted(value, typeAt(node, scope, machine.app.sources.checker)) : value

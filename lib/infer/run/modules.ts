@@ -42,9 +42,10 @@ export function importedValue(
   }
   if (!('specifier' in wanted)) return unknown()
   const { specifier, names } = wanted
-  const live =
-    asHeld?.() ??
-    exported(app.live.ask('packageModule', specifier.getSourceFile().fileName, specifier.text))
+  const loaded = app.live.ask('packageModule', specifier.getSourceFile().fileName, specifier.text)
+  // For `import * as`, a compiler makes a copy whose properties are all getters.
+  const isCopied = ts.isImportDeclaration(specifier.parent) && names.length === 0
+  const live = (isCopied ? loaded : undefined) ?? asHeld?.() ?? exported(loaded)
   const [, name, inner = ''] = /^((?:@[\w.-]+\/)?\w[\w.:-]*)(?:\/(.*))?$/.exec(specifier.text) ?? []
   if (!name) return fromLive(live, app)
   const path = [...(/^(?:lodash|validator)/.test(name) ? inner.split('/').slice(-1) : []), ...names]

@@ -6,7 +6,7 @@ import { fallingBackOn, hinted, typeAt } from './hints'
 import type { Machine } from './machine'
 import { DELETED } from './members'
 import { merge, mergePaths } from './merge'
-import { copyOf } from './objects'
+import { copyInto, copyOf } from './objects'
 import type { Outcome, Path } from './path'
 import { declarationOf, isAssignment, nameOfKey, unwrapped } from './syntax'
 import {
@@ -274,6 +274,7 @@ function assignTo(
     inputsIn(value).length > 0 ? checker.getSymbolAtLocation(node)?.valueDeclaration : undefined
   if (declaration && isOwn(declaration) && 'type' in declaration && declaration.type)
     noteType(value, path, declaration, scope, machine)
+  const whole = value.flatMap((atom) => (atom.kind === 'unknown' && atom.fieldOf) || [])
   return machine.evaluate(node.expression, path, scope).flatMap(({ path: at, value: holder }) => {
     const keys = ts.isPropertyAccessExpression(node)
       ? [{ path: at, value: undefined }]
@@ -282,6 +283,8 @@ function assignTo(
       const constant = ts.isPropertyAccessExpression(node) ? node.name.text : constantOf(key)
       if (constant !== undefined && !String(constant).includes(GAP))
         machine.assign(holder, String(constant), value, on)
+      // `target[key] = req.body[key]`, for each key, is a copy of the body.
+      else if (whole.length > 0) copyInto(holder, whole, on, machine)
       else
         for (const atom of holder.filter((each) => each.kind === 'built'))
           widen(atom, value, on, machine)

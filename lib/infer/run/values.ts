@@ -51,6 +51,8 @@ export interface Unknown extends Common {
   isBytes?: boolean | undefined
   /** A record of the running app's that it is like, being from the same list. */
   like?: LiveObject | undefined
+  /** The part of the request that it is some field of. */
+  fieldOf?: Input | undefined
   /** For a query, a record or another thing of a library's. */
   behaviour?: Behaviour | undefined
 }
@@ -72,6 +74,8 @@ export interface Built extends Common {
   maker?: Closure | undefined
   /** The built-in or packaged classes that it is of, nearest first. */
   classes?: string[] | undefined
+  /** For an error of which nothing is known: the classes that it is not of, since those are thrown beside it. */
+  isNot?: string[] | undefined
   behaviour?: Behaviour | undefined
 }
 
@@ -162,6 +166,8 @@ export interface Scope {
 export const GAP = '\ue000'
 export const EMPTY: Content = { properties: new Map() }
 export const UNDEFINED: Value = [{ kind: 'literal', value: undefined }]
+/** The value of a property that has been deleted. */
+export const DELETED: Value = [{ kind: 'literal', value: undefined }]
 export const NULL: Value = [{ kind: 'literal', value: null }]
 export const TRUE: Value = [{ kind: 'literal', value: true }]
 export const FALSE: Value = [{ kind: 'literal', value: false }]

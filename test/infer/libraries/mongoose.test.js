@@ -82,6 +82,7 @@ for (const { version, from, more } of VERSIONS) {
         'GET /post':
           '200 {author:User|null,comments:{text:string,by?:{name:string,_id:string}|null,_id:string}[],_id:string}; 404',
         'GET /later': '200 {author:{email:string,_id:string}|null,_id:string}; 404',
+        'GET /kept': '200 User; 404',
         'GET /totals': '200 object[]',
         'GET /shops': '200 {results:Shop[],total:integer}',
       }))
@@ -162,10 +163,9 @@ for (const { version, from, more } of VERSIONS) {
         ['POST /comments', 422, { body: {} }],
         ['PUT /post', 200, { body: { title: 'B', tag: 'new' } }],
         ['POST /shops', 201, { body: { label: 'Corner', place: {} } }],
-        ...['posts', 'posts?full=1', 'post', 'later', 'numbers', 'shops', 'shop'].map((url) => [
-          `GET /${url}`,
-          200,
-        ]),
+        ...['posts', 'posts?full=1', 'post', 'later', 'kept', 'numbers', 'shops', 'shop'].map(
+          (url) => [`GET /${url}`, 200],
+        ),
         ...(isOld
           ? [
               [`GET /old/${ME}`, 200],

@@ -3,7 +3,7 @@ import { asObject, isObject } from '../../../schema/json'
 import { give, type Acting, type Call, type Machine } from '../../run/machine'
 import { AS_BEFORE } from '../../run/merge'
 import type { Outcome, Path } from '../../run/path'
-import { boolean, isNullish, stringOf, UNDEFINED, union, unknown } from '../../run/values'
+import { boolean, DELETED, isNullish, stringOf, UNDEFINED, union, unknown } from '../../run/values'
 import type { Atom, Value } from '../../run/values'
 import { fieldValue, getterValue, isNested, nestedValue, type Owner, type Place } from './members'
 import { handleOf, LIBRARY, schemaOf, valueAt, type Model } from './models'
@@ -75,6 +75,8 @@ export class Document implements Acting, Owner {
 
   assigned(name: string, value: Value, machine: Machine, path: Path): boolean {
     const { model } = this
+    // Fields are accessors on its prototype, so `delete` does nothing to them.
+    if (value === DELETED) return true
     const given = value.filter((atom) => atom !== AS_BEFORE)
     const isField = Object.hasOwn(model.fields, name)
     if (name && !isField && !isNested(model, name)) return false

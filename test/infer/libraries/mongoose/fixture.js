@@ -89,6 +89,11 @@ app.get('/checked/:id', async (req, res) => {
   res.json(await mongoose.model('User').findById(req.params.id, '-_id name').orFail(() => ({ status: 410 })))
 })
 app.get('/without', async (req, res) => res.json(await User.find().select(['-email', '-address', '-__v']).lean()))
+app.get('/kept', async (req, res) => {
+  const user = await User.findById(ME).orFail()
+  delete user.email
+  res.json(user)
+})
 app.get('/brief', async (req, res) => res.json(await User.find().brief()))
 app.post('/login', async (req, res) => {
   const user = await User.byEmail(req.body.email)

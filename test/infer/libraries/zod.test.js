@@ -92,6 +92,15 @@ app.post('/standard', async (req, res) => {
   if (result.issues) return res.status(400).json({ messages: result.issues.map((each) => each.message) })
   res.json(result.value)
 })
+app.post('/tested', (req, res) => res.sendStatus(Owner.safeParse(req.body).success ? 204 : 422))
+app.post('/caught', (req, res) => {
+  try {
+    res.json({ ...Owner.parse(req.body), id: 1 })
+  } catch (error) {
+    if (!(error instanceof z.ZodError)) return res.sendStatus(500)
+    res.status(400).json(error.issues)
+  }
+})
 app.get('/output', (req, res) => res.json(Owner.parse({ email: 'a@b.co', password: 'x' })))
 app.get('/defaults', (req, res) => res.json(Page.parse({ q: 'a' })))
 app.use((error, req, res, next) => {
@@ -131,6 +140,8 @@ for (const [title, installed, from, error] of [
       'POST /later': `body {name:string}; 204; ${REFUSED}; 409`,
       'POST /choice': `body {by:post}|{by:mail,to:string}; 204; ${FLAT}`,
       'POST /standard': 'body Owner; 200 {email:email}; 400 {messages:string[]}',
+      'POST /tested': 'body Owner; 204; 422',
+      'POST /caught': `body Owner; 200 {email:email,id:number}; 400 ${ISSUES}; 500`,
       'GET /output': '200 Owner',
       'GET /defaults': '200 Page',
     }

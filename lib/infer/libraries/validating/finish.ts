@@ -69,7 +69,7 @@ export function finish({ schema: root, parts }: Draft, side: Side, machine: Mach
 function withRule(schema: JsonObject, rule: Rule, machine: Machine): JsonObject {
   const types = [schema.type ?? []].flat()
   const [type, other] = types.filter((each) => each !== 'null')
-  const allowed = other ? undefined : KEYWORDS[String(type)]
+  const allowed = other ? undefined : KEYWORDS[type as string]
   if (!allowed || (rule.kind === 'regexp' && rule.word && !machine.app.isInSource(rule.word)))
     return schema
   const learnt = machine.schemaOfRule((value, path) => passing(rule, value, path, machine))

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs'
 import { ts } from 'ts-morph'
 import { asObject, mapValues, type JsonObject } from '../schema/json'
+import { mapTree } from '../schema/walk'
 import { describeOperation } from '../typescript/doc-comment'
 import { whyMissing } from '../typescript/missing'
 import { isOwn, markerOf } from '../typescript/program'
@@ -116,12 +117,23 @@ export function readRoute(
   if (problem && problem !== lost) machine.gap(undefined, problem)
   return {
     types: {
-      operation,
+      operation: withItems(operation),
       ...(problem ? { problem } : Object.keys(enforced).length > 0 && { declared: enforced }),
       ...(isNoOperation(route, answers, passesOn) && { isNoOperation: true }),
     },
     report: toReport({ findings, answers, facts, operation, credentials }, app.sources),
   }
+}
+
+/** Some validators of documents want `items` of every array. */
+function withItems(operation: JsonObject): JsonObject {
+  const lacksItems = (node: JsonObject): boolean =>
+    [node.type].flat().includes('array') && !('items' in node) && !node.prefixItems
+  return asObject(
+    mapTree(operation, 'operation', (node, kind) =>
+      kind === 'schema' && lacksItems(node) ? { ...node, items: {} } : node,
+    ),
+  )
 }
 
 function typedParts(

@@ -176,13 +176,13 @@ const cases = {
     ),
     '402; 410',
   ],
-  "a service's errors": [get("res.json(service.find(String(Date.now())))"), '200 Pet; 404'],
+  "a service's errors": [get('res.json(service.find(String(Date.now())))'), '200 Pet; 404'],
   'an error that is caught': [
-    get("try { res.json(service.find(String(Date.now()))) } catch { res.sendStatus(503) }"),
+    get('try { res.json(service.find(String(Date.now()))) } catch { res.sendStatus(503) }'),
     '200 Pet; 503',
   ],
   'an error that is passed on': [
-    get("try { res.json(service.find(String(Date.now()))) } catch (error) { next(error) }"),
+    get('try { res.json(service.find(String(Date.now()))) } catch (error) { next(error) }'),
     '200 Pet; 404',
   ],
   'no answer': [get('next()'), 'default'],

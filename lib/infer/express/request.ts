@@ -1,5 +1,5 @@
 import { keyOf } from '../run/facts'
-import { give, type Acting, type Machine } from '../run/machine'
+import { behaviourOf, give, type Acting, type Machine } from '../run/machine'
 import { Path } from '../run/path'
 import {
   constantOf,
@@ -69,7 +69,8 @@ export function makeRequest(route: RouteFacts, position: Position, machine: Mach
       // What is put in its place is the same, cleaned or parsed, with whatever the server has added.
       for (const atom of value) {
         const { properties, rest } = path.contentOf(atom)
-        for (const [key, own] of inputsIn(rest).length > 0 ? properties : []) {
+        const isSame = inputsIn(rest).length > 0 || behaviourOf(atom)?.library === 'validating'
+        for (const [key, own] of isSame ? properties : []) {
           if (inputsIn(own).length === 0) machine.assign(machine.input(name), key, own, path)
         }
       }

@@ -123,9 +123,7 @@ function applyToMixed(schema: JsonObject, sources: Input[], on: Applying): void 
   const { machine, path } = on
   const at = (part: string): Input | undefined => sources.find(({ key }) => key === part)
   const params = at('params')
-  const known = params ? machine.toData(machine.member(machine.req, '\0pathNames', path), path) : []
-  if (!Array.isArray(known)) return
-  const inPath = known.map(String)
+  const inPath = params ? machine.route.pathNames : []
   const names = Object.keys(asObject(opened(schema, on).properties))
   const others = names.filter((name) => !inPath.includes(name))
   const hasBody = !/^(?:GET|HEAD|DELETE)$/.test(

@@ -147,7 +147,8 @@ export class Heap implements Questions {
       .slice(0, 3)
       .flatMap(({ object }, at) =>
         Object.entries(object).filter(
-          ([name, value]) => typeof value === 'function' && text.includes(name) && isHeld(value, at),
+          ([name, value]) =>
+            typeof value === 'function' && text.includes(name) && isHeld(value, at),
         ),
       )
       .map(([name, value]) => [name, this.describe(value) as LiveObject])

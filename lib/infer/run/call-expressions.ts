@@ -11,6 +11,7 @@ import { inTurn } from './sequence'
 import { importOf, unwrapped } from './syntax'
 import {
   isNullish,
+  MORE,
   resolved,
   stringOf,
   UNDEFINED,
@@ -39,7 +40,7 @@ function dispatch(node: CallNode, path: Path, scope: Scope, machine: Machine): O
   const more: Partial<Call> = { node, scope, isNew: ts.isNewExpression(node) }
   const withArguments = (on: Path, run: (args: Value[], at: Path) => Outcome[]): Outcome[] =>
     inTurn(node.arguments ?? [], on, scope, machine).flatMap((row) =>
-      run(row.isOpen ? [...row.values, unknown(), unknown()] : row.values, row.path),
+      run(row.isOpen ? [...row.values, MORE, MORE] : row.values, row.path),
     )
 
   const [first] = node.arguments ?? []

@@ -14,7 +14,7 @@ import { current } from './members'
 import { writtenValue } from './modules'
 import { callOpaque } from './opaque-calls'
 import type { Outcome } from './path'
-import { summarised } from './summaries'
+import { summarised } from './repeat-calls'
 import { isNullish, UNDEFINED, type Atom, type Foreign, type Value } from './values'
 
 export function callValue(callee: Value, call: Call): Outcome[] {

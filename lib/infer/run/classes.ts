@@ -135,7 +135,10 @@ export function isInstance(atom: Atom, of: Atom, machine: Machine): boolean | un
   // Several libraries have a `ValidationError`. An error's behaviour may say whose it is.
   const owner = atom.classes?.[0] === wanted ? atom.behaviour?.library : undefined
   if (isPackaged && owner && owner !== libraryOf(of)?.name) return false
-  const isMaybe = atom.behaviour?.library === 'foreign' && isPackaged && machine.stage !== 'error' && !atom.isNot?.includes(wanted)
+  // A library's file that makes errors of a class makes all that there can be.
+  const isUnmade = !machine.madeClasses.has(wanted)
+  const isMaybe =
+    atom.behaviour?.library === 'foreign' && isPackaged && machine.stage !== 'error' && isUnmade
   const classes = [...(atom.classes ?? []), ...(atom.isArray ? ['Array'] : []), 'Object']
   return (
     classes.includes(wanted) ||

@@ -350,14 +350,16 @@ function evaluateArray(
   scope: Scope,
   machine: Machine,
 ): Outcome[] {
-  return inTurn(node.elements, path, scope, machine).map(({ path: on, values, isOpen }) => ({
-    path: on,
-    value: isOpen
-      ? machine.arrayOf(
-          union(...values),
-          on,
-          node.elements.some((each) => !ts.isSpreadElement(each)),
-        )
-      : machine.array(values, on),
-  }))
+  return inTurn(node.elements, path, scope, machine).map(
+    ({ path: on, values, isOpen, isFilled }) => ({
+      path: on,
+      value: isOpen
+        ? machine.arrayOf(
+            union(...values),
+            on,
+            !!isFilled || node.elements.some((each) => !ts.isSpreadElement(each)),
+          )
+        : machine.array(values, on),
+    }),
+  )
 }

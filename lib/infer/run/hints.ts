@@ -88,7 +88,9 @@ const settled = new WeakMap<Typed, Typed | undefined>()
 
 function settle(found: Typed, checker: ts.TypeChecker): Typed | undefined {
   const meant = found.substitutions?.get(found.type) ?? found
-  const awaited = isOpen(meant.type) ? meant.type : (checker.getAwaitedType(meant.type) ?? meant.type)
+  const awaited = isOpen(meant.type)
+    ? meant.type
+    : (checker.getAwaitedType(meant.type) ?? meant.type)
   const typed = awaited === meant.type ? meant : { ...meant, type: awaited, written: undefined }
   return isTelling(typed, checker) || awaited.getCallSignatures().length > 0 ? typed : undefined
 }

@@ -61,6 +61,7 @@ export interface Wiring {
 /** Reads the code on one request's way. */
 export class Interpreter implements Machine {
   readonly findings = noFindings()
+  readonly madeClasses = new Set<string>()
   readonly req: Value
   readonly res: Value
   exits = newExits()
@@ -192,6 +193,7 @@ export class Interpreter implements Machine {
   }
 
   object(properties: Record<string, Value>, path: Path, more?: Partial<Built>): Value {
+    for (const name of more?.classes ?? []) this.madeClasses.add(name)
     return [
       path.make({
         kind: 'built',

@@ -10,7 +10,7 @@ import type { RouteFacts } from '../question'
 import type { Fact } from './facts'
 import type { Findings, Send, Use } from './findings'
 import type { Outcome, Path } from './path'
-import type { Summaries } from './summaries'
+import type { Summaries } from './summary'
 import type { Atom, Behaviour, Built, Closure, Foreign, Native, Scope, Value } from './values'
 
 /** One call, on one path. */
@@ -83,6 +83,8 @@ export interface Machine {
   readonly app: App
   readonly route: RouteFacts
   readonly findings: Findings
+  /** The classes of the errors that have been made so far on this request's way. */
+  readonly madeClasses: ReadonlySet<string>
   exits: Exits
   /** How much the handler that is being read has cost. */
   steps: number

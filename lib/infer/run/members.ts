@@ -11,7 +11,17 @@ import { elementType, fallingBackOn, firstTypeOf, hinted, propertyType, typeAt }
 import { behaviourOf, GETTER, type Elements, type Machine } from './machine'
 import { AS_BEFORE, merge } from './merge'
 import type { Path } from './path'
-import { GAP, identityOf, inputsIn, isNullish, literal, refine, UNDEFINED, union, unknown } from './values'
+import {
+  GAP,
+  identityOf,
+  inputsIn,
+  isNullish,
+  literal,
+  refine,
+  UNDEFINED,
+  union,
+  unknown,
+} from './values'
 import { DELETED } from './values'
 import type { Atom, Built, Closure, Foreign, Input, Scope, Unknown, Value } from './values'
 
@@ -406,7 +416,9 @@ export function anyMember(holder: Value, access: Access): Value {
     const isTable =
       all.length > 0 &&
       (atom.kind === 'built' || all.every(({ kind }) => kind === 'literal' || kind === 'closure'))
-    return isTable ? union(all, UNDEFINED) : [path.make({ kind: 'unknown', from: atom.from, fieldOf: inputsIn([atom])[0] })]
+    return isTable
+      ? union(all, UNDEFINED)
+      : [path.make({ kind: 'unknown', from: atom.from, fieldOf: inputsIn([atom])[0] })]
   })
   const value = union(...values)
   return node ? hinted(value, typeAt(node, scope, machine.app.sources.checker)) : value

@@ -21,7 +21,9 @@ export function merge(outcomes: Outcome[], byValue = true, isCoarse = false): Ou
   let groups: Outcome[][] = []
   for (const detail of isCoarse ? [0] : [2, 1, 0]) {
     const signatureOf = ({ path, value }: Outcome): string => {
-      const kind = (byValue && detail > 0 ? classOf(value) + verdictIn(value, path, detail) : '') + (isRejection(value) ? '!' : '')
+      const verdict = detail > (byValue ? 0 : 1) ? verdictIn(value, path, detail) : ''
+      const kind =
+        (byValue && detail > 0 ? classOf(value) : '') + verdict + (isRejection(value) ? '!' : '')
       let signature = `${kind} ${classOf(path.status)} ${path.mediaTypes.join()} ${String(path.isGuessed)}`
       if (detail === 0 || isRejection(value)) return signature
       signature += path.credentials.length === 1 ? String(path.credentials[0]) : '*'
@@ -69,10 +71,12 @@ function traitOf(key: Cell | Atom, path: Path, detail: number): string {
   return `${String(!!isFilled || values.some((each) => !each.some(isUndefined)))}${flags.join()}`
 }
 
-/** A list of faults or a result object says, by being empty or by a flag, whether a check has passed. */
+/** A status, a list of faults that is empty or a result's flag says whether a check has passed. */
 function verdictIn(value: Value, path: Path, detail: number): string {
   const [only, other] = value
-  if (only?.kind === 'promise' && !other && !only.isRejected) return verdictIn(only.value, path, detail)
+  if (only?.kind === 'promise' && !other && !only.isRejected)
+    return verdictIn(only.value, path, detail)
+  if (only?.kind === 'literal') return /^(?:true|false|\d+)$/.exec(classOf(value))?.[0] ?? ''
   if (only?.kind !== 'built' || other) return ''
   const inner = [...path.contentOf(only).properties].flatMap(([name, [atom, more]]) => {
     if (!/err|issue|problem/i.test(name) || !atom || more) return []

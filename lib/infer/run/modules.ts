@@ -156,7 +156,7 @@ function expressionOf(node: ts.Node): ts.Expression | undefined {
 /** Evaluates an expression outside any request, and keeps what it changes for every path. */
 export function evaluateAlone(node: ts.Expression, scope: Scope, machine: Machine): Value {
   const { returned } = machine.attempt(() => machine.evaluate(node, new Path(undefined), scope))
-  const [outcome, other] = merge(returned, false)
+  const [outcome, other] = merge(returned, false, true)
   if (!outcome || other) return unknown()
   for (const [key, entry] of outcome.path.store) {
     if ('kind' in key) key.content = entry as Content

@@ -97,7 +97,11 @@ function credentialBehind({ args, self, path }: Call): string | undefined {
 }
 
 /** Gives a part of the request the type that a parser of an unknown package is declared to return for it. */
-function noteParsed(name: string, held: Closure[], { args, node, path, scope, machine }: Call): void {
+function noteParsed(
+  name: string,
+  held: Closure[],
+  { args, node, path, scope, machine }: Call,
+): void {
   const [only = [], other] = args
   const isWholePart = only.length === 1 && /^(?:body|query)$/.test(inputsIn(only)[0]?.key ?? '')
   const canRefuse = held.length > 0 || /^(?:parse|assert)(?:[A-Z]|$)/.test(name)

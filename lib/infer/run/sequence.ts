@@ -2,13 +2,15 @@ import { ts } from 'ts-morph'
 import type { Machine } from './machine'
 import { merge } from './merge'
 import type { Path } from './path'
-import { constantOf, union, type Scope, type Value } from './values'
+import { union, type Scope, type Value } from './values'
 
 export interface Row {
   path: Path
   values: Value[]
   /** Whether a spread of unknown length is among them, as one value. */
   isOpen: boolean
+  /** Whether the last of them is a spread that is known not to be empty. */
+  isFilled?: boolean
 }
 
 const MAX_ROWS = 8
@@ -28,12 +30,11 @@ export function inTurn(
         before,
         scope,
       )
-      // A status that is chosen in an argument goes with the facts that chose it.
-      const areStatuses = outcomes.every(({ value }) => Number(constantOf(value)) >= 200)
-      return merge(outcomes, areStatuses).map(({ path: on, value }): Row => {
+      return merge(outcomes, false).map(({ path: on, value }): Row => {
         if (!ts.isSpreadElement(node)) return { path: on, values: [...values, value], isOpen }
-        const { items, element } = machine.elementsOf(value, on)
-        return { path: on, values: [...values, ...(items ?? [element])], isOpen: isOpen || !items }
+        const { items, element, isFilled } = machine.elementsOf(value, on)
+        const opened = [...values, ...(items ?? [element])]
+        return { path: on, values: opened, isOpen: isOpen || !items, isFilled }
       })
     })
     if (rows.length > MAX_ROWS) rows = mergeRows(rows)

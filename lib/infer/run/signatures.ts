@@ -48,7 +48,8 @@ export function signatureOf(values: Value[], path: Path, isRough = false): Signa
 }
 
 function isDetail(atom: Atom, depth: number): boolean {
-  if (atom.kind !== 'literal') return depth > 0 && (atom.kind === 'unknown' || atom.kind === 'input')
+  if (atom.kind !== 'literal')
+    return depth > 0 && (atom.kind === 'unknown' || atom.kind === 'input')
   return typeof atom.value === 'string' && (depth > 1 || atom.value.includes(' '))
 }
 
@@ -57,7 +58,9 @@ export function firstOfItsKind(isRough = false): (error: Atom, path: Path) => bo
   const seen = new Set<string>()
   return (error, path) => {
     const isForeign = error.kind === 'built' && error.behaviour?.library === 'foreign'
-    const bare = isForeign ? { ...error, behaviour: undefined, origin: error.origin ?? error } : error
+    const bare = isForeign
+      ? { ...error, behaviour: undefined, origin: error.origin ?? error }
+      : error
     const signature = signatureOf([[bare], path.status], path, isRough)?.whole
     return signature === undefined || seen.size < seen.add(`${isForeign} ${signature}`).size
   }

@@ -131,8 +131,6 @@ function executeTry(
     const [passed, { throws }] = catching(machine, ['throws'], () =>
       execute(tryBlock, paths, scope, machine),
     )
-    const isNot = throws.flatMap(({ value }) => value.flatMap((atom) => (atom.kind === 'built' && atom.classes) || []))
-    for (const atom of foreign.flatMap(({ value }) => value)) Object.assign(atom, { isNot })
     const { variableDeclaration: variable, block } = catchClause
     const caught = merge([...throws, ...foreign], false, true).flatMap(({ path, value }) =>
       variable ? machine.bind(variable, value, path, scope) : path,

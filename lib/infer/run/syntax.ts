@@ -41,8 +41,13 @@ export function ownerOf(declaration: ts.Node): ts.Node {
 /** Tells a variable of a whole module from one of a function, or of a block or a loop at the top level. */
 export function isModuleLevel(declaration: ts.Node): boolean {
   if (!ts.isSourceFile(ownerOf(declaration))) return false
-  if (!(ts.getCombinedNodeFlags(declaration) & ts.NodeFlags.BlockScoped) && !ts.isClassLike(declaration)) return true
-  const isBlock = (node: ts.Node): boolean => ts.isBlock(node) || ts.isIterationStatement(node, false)
+  if (
+    !(ts.getCombinedNodeFlags(declaration) & ts.NodeFlags.BlockScoped) &&
+    !ts.isClassLike(declaration)
+  )
+    return true
+  const isBlock = (node: ts.Node): boolean =>
+    ts.isBlock(node) || ts.isIterationStatement(node, false)
   return !ts.findAncestor(declaration, isBlock)
 }
 

@@ -74,8 +74,6 @@ export interface Built extends Common {
   maker?: Closure | undefined
   /** The built-in or packaged classes that it is of, nearest first. */
   classes?: string[] | undefined
-  /** For an error of which nothing is known: the classes that it is not of, since those are thrown beside it. */
-  isNot?: string[] | undefined
   behaviour?: Behaviour | undefined
 }
 
@@ -171,6 +169,9 @@ export const DELETED: Value = [{ kind: 'literal', value: undefined }]
 export const NULL: Value = [{ kind: 'literal', value: null }]
 export const TRUE: Value = [{ kind: 'literal', value: true }]
 export const FALSE: Value = [{ kind: 'literal', value: false }]
+
+/** Stands for the arguments that a spread of unknown length may add. */
+export const MORE: Value = [{ kind: 'unknown' }]
 
 const MAX_ATOMS = 48
 /** More things of which nothing is known than this say no more. */

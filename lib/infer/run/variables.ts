@@ -63,7 +63,9 @@ export function readVariable(
     const value = path.get(cellOf(declaration, scope, machine)) ?? UNDEFINED
     // What a factory's type parameters stand for is known only where its handler runs.
     const isGeneric = ts.isParameter(declaration) && !!declaration.parent.typeParameters
-    return isGeneric ? fallingBackOn(value, typeAt(node, scope, machine.app.sources.checker)) : value
+    return isGeneric
+      ? fallingBackOn(value, typeAt(node, scope, machine.app.sources.checker))
+      : value
   }
   if (node.text === 'undefined') return UNDEFINED
   if (node.text === 'NaN' || node.text === 'Infinity') return literal(Number(node.text))

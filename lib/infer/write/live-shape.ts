@@ -22,7 +22,11 @@ export function shapeOfLive(value: LiveValue, app: App, depth = 0): JsonObject |
     const samples = app.live.ask('items', value.id)?.slice(0, MAX_SAMPLES) ?? []
     return { type: 'array', ...(samples.length > 0 && { items: combine(samples.map(inner)) }) }
   }
-  if (value.type !== 'object' || value.name !== 'Object' || app.live.ask('property', value.id, 'toJSON'))
+  if (
+    value.type !== 'object' ||
+    value.name !== 'Object' ||
+    app.live.ask('property', value.id, 'toJSON')
+  )
     return undefined
   const names = app.live.ask('keys', value.id) ?? []
   if (!names.every((name) => app.isInSource(name))) return { type: 'object' }

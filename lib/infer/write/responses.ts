@@ -108,12 +108,11 @@ export function toResponses(answers: Answer[]): JsonObject {
   const all = answers.flatMap((answer) => answer.statuses.map((status) => ({ ...answer, status })))
   const responses = [...groupBy(all, ({ status }) => status)].map(
     ([status, own]): [string, JsonObject] => {
-      const bodies =
-        /^(?:204|205|304)$/.test(status)
-          ? []
-          : own.flatMap(({ send, bodies: each }) =>
-              each.map(([type, schema]) => ({ node: send.node, type, schema })),
-            )
+      const bodies = /^(?:204|205|304)$/.test(status)
+        ? []
+        : own.flatMap(({ send, bodies: each }) =>
+            each.map(([type, schema]) => ({ node: send.node, type, schema })),
+          )
       // What one line of code sends is one shape, with optional fields. Two lines may send two.
       const content = [...groupBy(bodies, ({ type }) => type)].map(([type, each]) => {
         const byLine = [...groupBy(each, ({ node }) => node).values()].map((sent) =>

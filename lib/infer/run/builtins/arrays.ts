@@ -9,6 +9,7 @@ import {
   FALSE,
   inputsIn,
   literal,
+  MORE,
   refine,
   stringOf,
   text,
@@ -55,7 +56,8 @@ export function callArray(name: string, call: Call): Outcome[] | undefined {
   switch (name) {
     case 'push':
     case 'unshift':
-      for (const arg of args) append(self, arg, path)
+      for (const arg of args) if (arg !== MORE) append(self, arg, path)
+      if (args.includes(MORE)) loosen(self, path)
       return give(call, unknown({ type: 'integer' }))
     case 'map':
     case 'flatMap':

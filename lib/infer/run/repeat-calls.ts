@@ -1,11 +1,12 @@
 // A costly function that many routes call with like arguments is followed once, and its effect is repeated.
 import { ts } from 'ts-morph'
 import { addUse, type Gap, type Use } from './findings'
-import { joinAll, type Facts } from './facts'
+import { joinAll } from './facts'
 import type { Call, Machine } from './machine'
 import { merge } from './merge'
 import { Path, type Outcome } from './path'
 import { firstOfItsKind, signatureOf } from './signatures'
+import type { Runs, Summary } from './summary'
 import { isNullish, rejected, resolved, UNDEFINED, union, unknown } from './values'
 import type { Atom, Closure, Scope, Value } from './values'
 
@@ -19,26 +20,6 @@ const STEPS = {
 }
 const MAX_DEPTH = 4
 
-interface Summary {
-  /** What it gives, with no promise around it. */
-  value: Value
-  /** What holds once it has. */
-  facts: Facts
-  errors: Value
-  isAsync: boolean
-  uses: Map<string, Use>
-  gaps: Gap[]
-}
-
-interface Runs {
-  cost: number
-  /** By signature. Undefined for a run that cannot be repeated. */
-  alike: Map<string, Summary | undefined>
-  byInputs: Map<string, Summary>
-}
-
-export type Summaries = Map<ts.Node, Runs>
-
 /** Gives what `follow` gives, or repeats what it gave before. */
 export function summarised(
   callee: Closure,
@@ -49,7 +30,11 @@ export function summarised(
   const { findings, app } = machine
   const signature = isFreeStanding(callee.scope) && signatureOf([call.self, ...call.args], path)
   if (!signature) return follow(call)
-  const runs: Runs = app.summaries.get(callee.node) ?? { cost: 0, alike: new Map(), byInputs: new Map() }
+  const runs: Runs = app.summaries.get(callee.node) ?? {
+    cost: 0,
+    alike: new Map(),
+    byInputs: new Map(),
+  }
   app.summaries.set(callee.node, runs)
   const whole = `${callee.scope.live?.id ?? ''} ${signature.whole}`
   const kept =
@@ -105,7 +90,9 @@ function isFreeStanding(scope: Scope | undefined): boolean {
 
 function changesArguments({ self, args }: Call, before: Path, after: Path): boolean {
   return [...self, ...args.flat()].some(
-    (atom) => (atom.kind === 'built' || atom.kind === 'input') && before.contentOf(atom) !== after.contentOf(atom),
+    (atom) =>
+      (atom.kind === 'built' || atom.kind === 'input') &&
+      before.contentOf(atom) !== after.contentOf(atom),
   )
 }
 
@@ -130,7 +117,9 @@ function effectOf(
         (atom.kind === 'unknown' && !atom.behaviour && path.contentOf(atom).properties.size === 0),
     )
   // Where a verdict tells which facts hold, they cannot be joined.
-  const isVerdict = given.some(({ path, value }) => path.facts !== start.facts && value.some(isBoolean))
+  const isVerdict = given.some(
+    ({ path, value }) => path.facts !== start.facts && value.some(isBoolean),
+  )
   if ((!given.every(isPlain) && !mayBeTyped) || isVerdict) return undefined
   const atoms = given.flatMap(({ value }) => value)
   const others = atoms.filter((atom) => atom.kind !== 'literal')
@@ -149,7 +138,12 @@ function effectOf(
     ),
     facts: new Map(facts.filter(([key, fact]) => start.facts.get(key) !== fact)),
     errors: [...thrown, ...settled(true)].flatMap(({ path, value }) =>
- frozen(value.filter((error) => isNew(error, path)), path, 0)),
+      frozen(
+        value.filter((error) => isNew(error, path)),
+        path,
+        0,
+      ),
+    ),
     isAsync: returned.some(({ value }) => value.some(({ kind }) => kind === 'promise')),
   }
 }

@@ -1,22 +1,20 @@
 import { isMethod, membersOf, type Members } from '../patch'
+import { readSchema } from './schema'
 
 const RAW = /^\$(?:query|execute|runCommand)Raw/
 
 /** Makes a PrismaClient that has no engine and no adapter, and finds every table empty. */
 export function clientClass(config?: unknown): new () => object {
-  return class PrismaClient {
-    /** The generated description of the models, under the real client's name for it. */
-    _runtimeDataModel = membersOf(config).runtimeDataModel
+  const { runtimeDataModel, document, inlineSchema } = membersOf(config)
 
-    constructor() {
-      return new Proxy(this, {
-        get(client, name, self): unknown {
-          if (typeof name === 'string' && RAW.test(name))
-            return () => Promise.resolve(name.startsWith('$execute') ? 0 : [])
-          if (name in client || !isModelName(name)) return Reflect.get(client, name, self)
-          return model({})
-        },
-      })
+  // What describes the models has the real client's names, where the reader looks for it.
+  class PrismaClient {
+    _globalOmit: unknown
+    /** The fields that extensions work out. */
+    _results: unknown[] = []
+
+    constructor(options?: unknown) {
+      this._globalOmit = membersOf(options).omit
     }
 
     $connect(): Promise<void> {
@@ -37,11 +35,12 @@ export function clientClass(config?: unknown): new () => object {
 
     $extends(extension: unknown): unknown {
       if (isMethod(extension)) return extension(this)
-      const { client, model: models } = membersOf(extension)
+      const { client, model: models, result } = membersOf(extension)
+      this._results.push(result)
       const { $allModels, ...named } = membersOf(models)
       const extended = Object.entries(named).map(([name, methods]) => [
         name,
-        model({ ...membersOf($allModels), ...membersOf(methods) }),
+        model(this, name, { ...membersOf($allModels), ...membersOf(methods) }),
       ])
       return Object.assign(this, client, Object.fromEntries(extended))
     }
@@ -50,20 +49,39 @@ export function clientClass(config?: unknown): new () => object {
       return await (isMethod(work) ? work(this) : Promise.all(work as unknown[]))
     }
   }
-}
 
-function isModelName(name: string | symbol): boolean {
-  return typeof name === 'string' && /^[a-z]/i.test(name) && name !== 'then' && name !== 'toJSON'
-}
-
-function model(own: Members): object {
-  return new Proxy(own, {
-    get: (_, action): unknown =>
-      Reflect.get(own, action) ??
-      (isModelName(action)
-        ? (args: unknown) => Promise.resolve(resultOf(String(action), membersOf(args)))
-        : undefined),
+  Object.assign(PrismaClient.prototype, {
+    _runtimeDataModel: runtimeDataModel,
+    _baseDmmf: document,
+    _engineConfig: { inlineSchema: inlineSchema ?? readSchema().text },
   })
+  withFallback(PrismaClient.prototype, (name, client) => {
+    if (RAW.test(name)) return () => Promise.resolve(name.startsWith('$execute') ? 0 : [])
+    return isModelName(name) ? model(client, name) : undefined
+  })
+  return PrismaClient
+}
+
+/** Has an object answer for any name that it lacks. It is no proxy itself, so the reader can see into it. */
+export function withFallback<T extends object>(
+  holder: T,
+  find: (name: string, self: object) => unknown,
+): T {
+  const get = (base: object, name: string | symbol, self: object): unknown =>
+    typeof name === 'symbol' || name in base ? Reflect.get(base, name, self) : find(name, self)
+  return Object.setPrototypeOf(holder, new Proxy({}, { get })) as T
+}
+
+function isModelName(name: string): boolean {
+  return /^[a-z]/i.test(name) && name !== 'then' && name !== 'toJSON'
+}
+
+function model($parent: object, $name: string, own?: Members): object {
+  return withFallback({ ...own, $parent, $name }, (action) =>
+    isModelName(action)
+      ? (args: unknown) => Promise.resolve(resultOf(action, membersOf(args)))
+      : undefined,
+  )
 }
 
 function resultOf(action: string, { data, create }: Members): unknown {

@@ -7,6 +7,8 @@ export interface Schema {
   models: string[]
   /** The folders that `prisma generate` would write to. */
   outputs: string[]
+  /** All the files, one after another. */
+  text: string
 }
 
 let schema: Schema | undefined
@@ -21,13 +23,15 @@ export function projectFolders(): string[] {
 export function readSchema(): Schema {
   if (schema) return schema
   // It is set first, since loading the search resolves modules, which may ask for it again.
-  schema = { enums: {}, models: [], outputs: [] }
+  schema = { enums: {}, models: [], outputs: [], text: '' }
   const { globSync } = require('tinyglobby') as typeof import('tinyglobby')
   const files = projectFolders().flatMap((cwd) =>
     globSync('**/*.prisma', { cwd, absolute: true, deep: 5, ignore: ['**/node_modules/**'] }),
   )
-  for (const file of new Set(files)) {
-    const text = readFileSync(file, 'utf8').replace(/(?<=^|\s)\/\/.*/gm, '')
+  for (const file of new Set(files.sort())) {
+    const source = readFileSync(file, 'utf8')
+    schema.text += `${source}\n`
+    const text = source.replace(/(?<=^|\s)\/\/.*/gm, '')
     for (const [, kind, name = '', body = ''] of text.matchAll(
       /^\s*(enum|model|generator)\s+(\w+)\s*\{([^}]*)/gm,
     )) {

@@ -1,6 +1,6 @@
 // Is loaded in place of a Prisma client that was never generated.
 import type { Members } from '../patch'
-import { clientClass } from './client'
+import { clientClass, withFallback } from './client'
 import { enumOf, readSchema } from './schema'
 
 const { enums, models } = readSchema()
@@ -15,16 +15,21 @@ const known: Members = {
   getExtensionContext: same,
 }
 
+const errorClass = (name: string): unknown =>
+  Object.defineProperty(class extends Error {}, 'name', { value: name })
+
+// The reader tells by these which branch of an error handler a failure takes.
+for (const kind of ['KnownRequest', 'UnknownRequest', 'Validation', 'Initialization', 'RustPanic'])
+  known[`PrismaClient${kind}Error`] = errorClass(`PrismaClient${kind}Error`)
+
 /** Any other name can be called, constructed, extended or put after `instanceof`. */
-const Prisma = new Proxy(known, {
-  get(_, name): unknown {
-    if (typeof name === 'symbol' || name === 'then') return undefined
-    return (known[name] ??= name.endsWith('Error')
-      ? class extends Error {}
-      : function () {
-          return {}
-        })
-  },
+const Prisma = withFallback(known, (name) => {
+  if (name === 'then') return undefined
+  return (known[name] = name.endsWith('Error')
+    ? errorClass(name)
+    : function () {
+        return {}
+      })
 })
 
 export = { ...enums, $Enums: enums, Prisma, PrismaClient: clientClass() }

@@ -1,0 +1,236 @@
+// An instance in the reader. Like a real one it keeps its fields in `dataValues`, and is written from there.
+import { dataOf } from '../../live/descriptors'
+import type { LiveValue } from '../../live/protocol'
+import { behaviourOf, give, type Acting, type Call } from '../../run/machine'
+import type { Outcome, Path } from '../../run/path'
+import { boolean, constantOf, inputsIn, isNullish, literal, resolved, stringOf } from '../../run/values'
+import { text, UNDEFINED, union, unknown, type Value } from '../../run/values'
+import { aside, copyOfFields, givenIn, inOrder, INTEGER, mayBeAbsent, mayClash, mayHold } from '../records'
+import { plainRecord, promised, rowOf, store, valueOf, variantsOf, writer, written } from '../records'
+import type { At, Shape } from '../records'
+import type { SequelizeModel, SequelizeShape } from './models'
+
+/** The name of a property that is not written, and marks an instance that has yet to be saved. */
+const UNSAVED = '\0unsaved'
+
+/** What an association's method, such as `getPosts`, does. */
+export interface Accessor {
+  kind: string
+  target: SequelizeModel
+  isList: boolean
+  foreignKey: string
+  shape: Shape | undefined
+}
+
+export function modelIn([atom]: Value): SequelizeModel | undefined {
+  return atom && (dataOf(behaviourOf(atom), 'model') as SequelizeModel | undefined)
+}
+
+export function liveOf({ maker }: SequelizeModel): unknown {
+  return { $live: dataOf(maker, 'id') }
+}
+
+function valuesOf(self: Value, path: Path): Value {
+  return givenIn(self, path).fields.get('dataValues') ?? []
+}
+
+export function instance(fields: Value, shape: SequelizeShape, at: At): Value {
+  const model = shape.model as SequelizeModel | undefined
+  if (!model || shape.isRaw) return plainRecord(fields, { members: {} })
+  const own = (name: string, { machine }: Pick<At, 'machine'>): Value | undefined => {
+    const found = machine.probe('sequelize', 'own', liveOf(model), name) as LiveValue | undefined
+    return found && machine.fromLive(found)
+  }
+  const behaviour: Acting & { model: SequelizeModel } = {
+    library: 'sequelize',
+    model,
+    member(self, name, path, machine) {
+      const isField = name in model.columns || name in model.getters || givenIn(valuesOf([self], path), path).fields.has(name)
+      if (isField) return fieldOf([self], name, model, { machine, path })
+      return own(name, { machine }) ?? (shape.isOpen ? unknown() : undefined)
+    },
+    call(name = '', call) {
+      const method = own(name, call)
+      return method ? call.machine.call(method, call.args, call.path, call) : callInstance(name, model, call)
+    },
+    assigned(name, value, machine, path) {
+      if (name === '') store(value, model, { machine, path })
+      // `delete` leaves a field in place, since it is the prototype that has it.
+      const isDeleted = value.length === 1 && value[0] !== UNDEFINED[0] && value.every((atom) => isNullish(atom) && mayBeAbsent([atom], path))
+      if (name in model.columns && !isDeleted) machine.assign(valuesOf(self, path), name, value, path)
+      return name === '' || name in model.columns
+    },
+    spread: () => unknown(),
+    json: writer(model, instance, (each, on) => on.machine.invoke(each, 'toJSON', [], on.path)),
+  }
+  const maker = at.machine.fromLive(model.maker).find((atom) => atom.kind === 'closure')
+  const self: Value = at.machine.object({ dataValues: fields }, at.path, { behaviour, maker })
+  return self
+}
+
+function fieldOf(self: Value, name: string, model: SequelizeModel, at: At): Value {
+  const { machine, path } = at
+  const getter = model.getters[name]
+  if (!getter) return machine.member(valuesOf(self, path), name, path)
+  // A getter may be a package's, of which nothing is known.
+  return aside(machine.fromLive(getter), self, [literal(name)], at)
+}
+
+/** Follows `get({ plain: true })`, which passes over the `toJSON` of what is included. */
+function plainOf(self: Value, model: SequelizeModel, at: At, isDeep: boolean, depth = 0): Value {
+  const { machine, path } = at
+  const copy = copyOfFields(valuesOf(self, path), model, at)
+  const { fields } = givenIn(copy, path)
+  for (const name of Object.keys(model.getters)) {
+    const mayLack = !(name in model.columns) || mayBeAbsent(fields.get(name) ?? [], path)
+    if (fields.has(name) || !(name in model.columns))
+      machine.assign(copy, name, union(fieldOf(self, name, model, at), mayLack ? UNDEFINED : []), path)
+  }
+  const inner = (value: Value): Value =>
+    value.flatMap((atom) => {
+      const related = modelIn([atom])
+      if (related) return depth < 6 ? plainOf([atom], related, at, true, depth + 1) : unknown()
+      const { element } = path.contentOf(atom)
+      return element ? machine.arrayOf(inner(element), path) : atom
+    })
+  for (const [name, value] of isDeep ? fields : [])
+    if (!(name in model.columns)) machine.assign(copy, name, inner(value), path)
+  // Only where nothing of the model's own has a say is this what the model's component describes.
+  return depth > 0 || !isDeep ? withModel(copy, model, at) : copy
+}
+
+function withModel(copy: Value, model: SequelizeModel, at: At): Value {
+  const isPlain = Object.keys(model.getters).length === 0 && !at.machine.probe('sequelize', 'own', liveOf(model), 'toJSON')
+  return isPlain ? plainRecord(copy, { model, members: {} }) : copy
+}
+
+export function callInstance(name: string, model: SequelizeModel, call: Call): Outcome[] | undefined {
+  const { machine, path, self, args } = call
+  const [first, second = UNDEFINED] = args
+  const key = stringOf(first)
+  const values = valuesOf(self, path)
+  if (name === 'get' && key) return give(call, fieldOf(self, key, model, call))
+  if (name === 'get' || name === 'toJSON')
+    return give(call, plainOf(self, model, call, name === 'toJSON' || givenIn(first, path).fields.has('plain')))
+  if (name === 'getDataValue') return give(call, key ? machine.member(values, key, path) : unknown())
+  if (/^(?:set|setDataValue|setAttributes|update)$/.test(name)) {
+    if (!key) fill(self, first ?? [], model, call)
+    else if (name === 'setDataValue' || key in model.columns) machine.assign(values, key, second, path)
+    return name === 'update' ? save(self, first, model, call) : give(call, self)
+  }
+  if (name === 'save') return save(self, values, model, call)
+  if (name === 'reload') {
+    const shapes = variantsOf(first, call).map((each) => machine.probe('sequelize', 'shape', liveOf(model), each))
+    // What it had included stays, and is read again.
+    const included = [...givenIn(values, path).fields].filter(([each]) => !(each in model.columns))
+    const fresh = valuesOf(rowOf(shapes as Shape[], call, instance), path)
+    for (const [each, value] of first ? [] : included) machine.assign(fresh, each, value, path)
+    for (const atom of self) path.put(atom, 'dataValues', fresh)
+    return give(call, resolved(self))
+  }
+  if (name === 'increment' || name === 'decrement') return give(call, resolved(self))
+  if (name === 'changed') return give(call, first ? boolean() : unknown())
+  return /^(?:get|count|create|has)[A-Z]/.test(name) ? access(name, model, call) : undefined
+}
+
+function access(name: string, model: SequelizeModel, call: Call): Outcome[] | undefined {
+  const { machine, path, args } = call
+  const all = variantsOf(args[0], call).map(
+    (each) => machine.probe('sequelize', 'accessor', liveOf(model), name, each) as Accessor | undefined,
+  )
+  const [found] = all
+  if (!found) return undefined
+  if (found.kind === 'create') {
+    const { columns } = found.target
+    const self = build(args[0], found.target, call)
+    const key = columns[found.foreignKey]
+    if (key) machine.assign(self, found.foreignKey, valueOf(key, call), path)
+    return save(self, args[0], found.target, call)
+  }
+  if (found.kind !== 'get') return give(call, resolved(found.kind === 'count' ? unknown(INTEGER) : boolean()))
+  const row = rowOf(all.map((each) => each?.shape), call, instance)
+  return give(call, resolved(found.isList ? machine.arrayOf(row, path) : union(row, literal(null))))
+}
+
+/** Sets the columns that some data has. One that is undefined there keeps what it had. */
+function fill(self: Value, data: Value, model: SequelizeModel, at: At): void {
+  const { machine, path } = at
+  const { fields, others } = givenIn(data, path)
+  const values = valuesOf(self, path)
+  const before = givenIn(values, path).fields
+  store(data, model, at)
+  for (const [name, column] of Object.entries(model.columns)) {
+    const [given, old] = [fields.get(name), before.get(name)]
+    const mayBeGiven = mayHold(others, name, at) && !column.isGenerated
+    if (given && old && mayBeAbsent(given, path)) machine.assign(values, name, written(old, column, at), path)
+    else if (given) machine.assign(values, name, given, path)
+    else if (mayBeGiven && !old) machine.assign(values, name, valueOf({ ...column, isOptional: true }, at), path)
+  }
+}
+
+export function build(data: Value | undefined, model: SequelizeModel, at: At): Value {
+  const isPreset = ([name, column]: [string, SequelizeModel['columns'][string]]): boolean =>
+    !!column.hasDefault || (!!column.isVirtual && name in model.getters)
+  const members = Object.fromEntries(Object.entries(model.columns).filter(isPreset))
+  const self = rowOf([{ model, members }], { ...at, args: [], self: [], node: undefined }, instance)
+  at.machine.assign(self, UNSAVED, literal(true), at.path)
+  fill(self, data ?? [], model, at)
+  return self
+}
+
+/** Gives the steps that run a model's hooks of some kinds. */
+export function hooks(kinds: string[], model: SequelizeModel, subject: Value, { machine }: At): ((on: Path) => Outcome[])[] {
+  return kinds
+    .flatMap((kind) => model.hooks[kind] ?? [])
+    .map((hook) => (on) =>
+      machine
+        .call(machine.fromLive(hook), [subject, machine.object({}, on)], on)
+        .flatMap((each) => machine.await(each.value, each.path)),
+    )
+}
+
+/** Follows `save`. `data` is what has been set, and may be refused. */
+export function save(self: Value, data: Value | undefined, model: SequelizeModel, call: At): Outcome[] {
+  const { machine, path } = call
+  const values = valuesOf(self, path)
+  const isNew = constantOf(givenIn(self, path).fields.get(UNSAVED)) === true
+  store(values, model, call)
+  return promised(call, () => {
+    refuse(data, model, isNew, call)
+    const { fields } = givenIn(values, path)
+    for (const [name, column] of Object.entries(model.columns)) {
+      const value = fields.get(name)
+      const isSure = isNew && !column.isVirtual && (model.isReturned || !column.isNullable)
+      if (isSure && (model.isReturned || !value)) machine.assign(values, name, valueOf(column, call), path)
+      else if (value && !value.every(isNullish)) {
+        const kept = written(value, column, call).filter((atom) => !isSure || atom !== UNDEFINED[0])
+        machine.assign(values, name, kept, path)
+      } else if (isNew && !value && model.fillsItself && !column.isVirtual)
+        machine.assign(values, name, valueOf({ ...column, isOptional: true }, call), path)
+    }
+    machine.assign(self, UNSAVED, UNDEFINED, path)
+    // `afterSave` is kept under both of these.
+    const steps = hooks([isNew ? 'afterCreate' : 'afterUpdate'], model, self, call)
+    return inOrder(path, steps).map((on) => ({ path: on, value: self }))
+  })
+}
+
+/** Throws what the model's rules may make of the request's data. */
+export function refuse(data: Value | undefined, model: SequelizeModel, isNew: boolean, at: At): void {
+  const { machine } = at
+  const { fields, others } = givenIn(data, at.path)
+  const mayBeInvalid = Object.entries(model.columns).some(([name, column]) => {
+    const given = inputsIn(fields.get(name) ?? others)
+    const isNeeded = isNew && !column.isNullable && !column.hasDefault
+    const mayLack = fields.has(name) ? mayBeAbsent(given, at.path) : given.some(({ key }) => !at.path.facts.get(key)?.schemas?.length)
+    return given.length > 0 && (!!column.isChecked || (isNeeded && mayLack))
+  })
+  const kinds = [...(mayBeInvalid ? ['ValidationError'] : []), ...(mayClash(data, model, at) ? ['UniqueConstraintError'] : [])]
+  for (const kind of kinds) {
+    const path = at.path.fork()
+    const item = { message: text(), type: text(), path: text(), value: unknown() }
+    const errors = machine.arrayOf(machine.object(item, path), path, true)
+    const error = { name: literal(`Sequelize${kind}`), message: text(), errors }
+    machine.throw(machine.error([kind, 'ValidationError', 'BaseError'], error, path), path)
+  }
+}

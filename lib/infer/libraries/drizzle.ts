@@ -45,12 +45,17 @@ export const drizzle: Library = {
       if (name !== 'getTableColumns') return undefined
       const columns = (machine.probe('drizzle', 'columns', data()) ?? []) as [string, LiveValue][]
       const entries = columns.map(([key, each]) => [key, machine.fromLive(each)] as const)
-      return entries.length > 0 ? give(call, machine.object(Object.fromEntries(entries), path)) : undefined
+      return entries.length > 0
+        ? give(call, machine.object(Object.fromEntries(entries), path))
+        : undefined
     }
     if (name === 'transaction') return machine.call(first ?? [], [self], path)
     if (name === '$count') return give(call, resolved(unknown(INTEGER)))
     if (name.startsWith('select'))
-      return give(call, builder({ kind: 'select', selections: variantsOf(args.at(-1), call), joins: [] }))
+      return give(
+        call,
+        builder({ kind: 'select', selections: variantsOf(args.at(-1), call), joins: [] }),
+      )
     const isChange = /^(?:insert|update|delete)$/.test(name)
     return isChange ? give(call, builder({ kind: name, table: data(), joins: [] })) : undefined
   },
@@ -96,7 +101,8 @@ function builder(statement: Statement): Value {
       give(call, builder({ ...statement, ...changes }))
     if (/^(?:then|catch|finally)$/.test(name)) return undefined
     if (name === 'all') return awaited(call)
-    if (name === 'get' && selections) return give(call, [...row(call), ...(isFilled ? [] : UNDEFINED)])
+    if (name === 'get' && selections)
+      return give(call, [...row(call), ...(isFilled ? [] : UNDEFINED)])
     if (/^(?:run|get|as|toSQL|getSQL|\$returningId)$/.test(name)) return give(call, unknown({}))
     if (name === 'from' && kind === 'select') return then({ table: data() })
     if (name.endsWith('Join')) return then({ joins: [...joins, [name, data()]] })

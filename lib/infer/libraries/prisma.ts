@@ -1,12 +1,12 @@
-import { asArray } from '../../schema/json'
 import { dataOf } from '../live/descriptors'
 import type { LiveValue } from '../live/protocol'
 import { give, type Call } from '../run/machine'
 import type { Outcome } from '../run/path'
 import { literal, NULL, rejected, resolved, text, unknown, type Value } from '../run/values'
 import type { Library } from './library'
-import { isClient, modelOf, shapeOf, totalsOf, type PrismaModel } from './prisma/models'
-import { aside, entriesOf, givenIn, handle, INTEGER, mayClash, noteSearch } from './records'
+import { extensionsOf, isClient, ownerOf } from './prisma/client'
+import { modelOf, shapeOf, totalsOf, type PrismaModel } from './prisma/models'
+import { aside, givenIn, handle, INTEGER, mayClash, noteSearch } from './records'
 import { plainRecord, rowOf, store, variantsOf, wasSearched } from './records'
 import type { At, Shape, Wrap } from './records'
 
@@ -22,52 +22,54 @@ interface Table {
 export const prisma: Library = {
   name: 'prisma',
   packages: ['@prisma/client'],
-  recognise: (value) =>
-    isClient(value) || (!!dataOf(value, '$name') && !!dataOf(value, '$parent', '_engineConfig')),
+  recognise: (value) => isClient(value) || !!ownerOf(value),
   probes: {
-    model: (_, client: object, name: string) => modelOf(client, name),
+    model: (_, client: object, name: string) =>
+      isClient(client) ? modelOf(client, name) : undefined,
     shape: (_, client: object, name: string, args: unknown) => shapeOf(client, name, args),
     totals: (_, client: object, name: string, args: unknown) => totalsOf(client, name, args),
-    /** The client and the name of a model that the app keeps by itself, as in `const { user } = prisma`. */
-    owner: (probing, delegate: object) => {
-      const name = dataOf(delegate, '$name')
-      return name ? [probing.refer(dataOf(delegate, '$parent')), name] : undefined
+    owner(probing, delegate: object) {
+      const owner = ownerOf(delegate)
+      return owner && [probing.refer(owner[0]), owner[1]]
     },
-    /** A method that an extension has given a model. */
-    method: (probing, client: object, model: string, name: string) => {
-      const found = dataOf(client, model, name)
-      return typeof found === 'function' ? probing.refer(found) : undefined
+    method(probing, client: object, model: string, name: string) {
+      const found = extensionsOf(client, 'model', model).get(name)
+      return found ? probing.refer(found) : undefined
     },
-    /** The fields that extensions work out. */
     computed: (probing, client: object, model: string) =>
-      asArray(dataOf(client, '_results'))
-        .flatMap((result) => entriesOf(result))
-        .filter(([name]) => name.toLowerCase() === model.toLowerCase())
-        .flatMap(([, fields]) => entriesOf(fields))
-        .map(([name, field]) => [name, probing.refer(dataOf(field, 'compute'))]),
+      [...extensionsOf(client, 'result', model)].map(([name, field]) => [
+        name,
+        probing.refer(dataOf(field, 'compute')),
+      ]),
   },
   member({ live }, name, path, machine) {
-    const isModel = live?.library && live.type !== 'function' && /^[a-z]/i.test(name)
+    const isModel = live?.library && /^[a-z]/i.test(name)
     return isModel ? delegateOf({ $live: live.id }, name, { machine, path }) : undefined
   },
   call(call) {
     const { machine, path, self, args, name, callee } = call
     const [first = []] = args
-    // Options may hide fields, which only a client that has been made would show.
-    if (call.isNew && name === 'PrismaClient' && !givenIn(first, path).fields.has('omit'))
-      return give(call, machine.member([{ ...callee, names: [] }], 'prototype', path))
+    if (call.isNew && name === 'PrismaClient') {
+      // The stand-in's prototype has the models, but not the options that may hide a field.
+      const client = machine.member([{ ...callee, names: [] }], 'prototype', path)
+      const isEnough = isRecognised(client) && !givenIn(first, path).fields.has('omit')
+      return isEnough ? give(call, client) : undefined
+    }
     if (name === '$transaction') {
       const all: Value = [{ kind: 'foreign', package: 'global', names: ['Promise', 'all'] }]
       const isWork = first.some(({ kind }) => kind === 'closure')
       return isWork ? machine.call(first, [self], path) : machine.call(all, [first], path)
     }
     if (name.startsWith('$executeRaw')) return give(call, resolved(unknown(INTEGER)))
-    const isDelegate = self[0]?.kind === 'foreign' && self[0].live?.library === 'prisma'
-    const owner = isDelegate && machine.probe('prisma', 'owner', machine.toData(self, path))
+    const owner = isRecognised(self) && machine.probe('prisma', 'owner', machine.toData(self, path))
     const [client, model] = (owner || []) as [{ id: number }?, string?]
     const delegate = client && model && delegateOf({ $live: client.id }, model, call)
     return delegate ? machine.invoke(delegate, name, args, path, { node: call.node }) : undefined
   },
+}
+
+function isRecognised([atom]: Value): boolean {
+  return atom?.kind === 'foreign' && atom.live?.library === 'prisma'
 }
 
 function delegateOf(client: Table['client'], key: string, { machine }: At): Value | undefined {
@@ -131,7 +133,13 @@ function extended(client: Table['client'], isSelected: boolean): Wrap {
   }
 }
 
-function storeNested(data: Value | undefined, table: Table, at: At, isMany = false, depth = 0): void {
+function storeNested(
+  data: Value | undefined,
+  table: Table,
+  at: At,
+  isMany = false,
+  depth = 0,
+): void {
   const { machine, path } = at
   if (!data || depth > MAX_NESTING) return
   store(data, table.model, at, isMany)

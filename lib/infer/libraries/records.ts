@@ -6,8 +6,25 @@ import type { LiveValue } from '../live/protocol'
 import { isPresent, ITEM, keyOf, namesOf } from '../run/facts'
 import { behaviourOf, UNKNOWN_DATA, type Acting, type App, type Call } from '../run/machine'
 import type { Outcome, Path } from '../run/path'
-import { credentialIn, identityOf, inputsIn, NULL, text, UNDEFINED, union } from '../run/values'
-import { refine, rejected, resolved, unknown, type Atom, type Built, type Value } from '../run/values'
+import {
+  credentialIn,
+  identityOf,
+  inputsIn,
+  isNullish,
+  NULL,
+  text,
+  UNDEFINED,
+  union,
+} from '../run/values'
+import {
+  refine,
+  rejected,
+  resolved,
+  unknown,
+  type Atom,
+  type Built,
+  type Value,
+} from '../run/values'
 import { combine, objectSchema } from '../write/combine'
 import { share } from './components'
 import type { Named } from './library'
@@ -157,7 +174,9 @@ export function recordOf(shape: Shape, at: At, wrap: Wrap = plainRecord): Value 
 /** Makes a row of any of some shapes. One that a credential has found shows that credential. */
 export function rowOf(shapes: (Shape | undefined)[], call: Call, wrap?: Wrap): Value {
   const within = (values: readonly Value[], depth: number): Value[] => {
-    const inner = values.flat().flatMap((atom) => [...call.path.contentOf(atom).properties.values()])
+    const inner = values
+      .flat()
+      .flatMap((atom) => [...call.path.contentOf(atom).properties.values()])
     return depth === 0 ? [...values] : [...values, ...within(inner, depth - 1)]
   }
   const from = credentialIn(within(call.args, 3))
@@ -168,7 +187,9 @@ export function rowOf(shapes: (Shape | undefined)[], call: Call, wrap?: Wrap): V
 }
 
 function keyOfShape(shape: Shape | undefined): string {
-  return JSON.stringify(shape ?? {}, (_, value: unknown) => (dataOf(value, 'whole') ? undefined : value))
+  return JSON.stringify(shape ?? {}, (_, value: unknown) =>
+    dataOf(value, 'whole') ? undefined : value,
+  )
 }
 
 /** Gives an object that has just been made its behaviour. */
@@ -194,7 +215,9 @@ export function copyOfFields(record: Value, model: Model | undefined, at: At): V
     const fields = [...properties].map(([name, value]) => {
       const column = model?.columns[name]
       const typed = (each: Atom): Value =>
-        column && each.kind === 'input' ? written([each], column, at) : [each]
+        column && each.kind === 'input'
+          ? written([refine(each, { truth: !mayBeAbsent(value, path) })], column, at)
+          : [each]
       return [name, inputsIn(value).length > 0 ? value.flatMap(typed) : value] as const
     })
     const copy = machine.object(Object.fromEntries(fields), path)
@@ -204,11 +227,13 @@ export function copyOfFields(record: Value, model: Model | undefined, at: At): V
 }
 
 export function mayBeAbsent(value: Value, path: Path): boolean {
+  // Beside another value, a field of the request has been tested or given a fallback.
+  const hasFallback = value.some((atom) => atom.kind !== 'input' && atom !== UNDEFINED[0])
   return value.some((atom) => {
     if (atom.truth) return false
     if (atom.kind === 'literal') return atom.value === undefined
     if (atom.kind === 'unknown') return !!atom.isOptional
-    return atom.kind === 'input' && !atom.as && !isSurelySent(atom.key, path)
+    return atom.kind === 'input' && !atom.as && !hasFallback && !isSurelySent(atom.key, path)
   })
 }
 
@@ -222,7 +247,13 @@ function isSurelySent(key: string, { facts }: Path): boolean {
 /** Gives what a record holds of a value that was put in a column, and not read back. */
 export function written(value: Value, column: Column, at: At): Value {
   const isText = inputsIn(value).some(({ key, as }) => !as && namesOf(key)[0] !== 'body')
-  const schema = Array.isArray(column.given?.type) ? column.given : column.schema
+  const isAsRead = (atom: Atom): boolean =>
+    isNullish(atom) ||
+    (atom.kind === 'unknown' &&
+      canonicalJson(atom.schema ?? {}) === canonicalJson(column.schema ?? {}))
+  // A decimal stays a number if it was given as one.
+  const isAsGiven = Array.isArray(column.given?.type) && !value.every(isAsRead)
+  const schema = isAsGiven ? column.given : column.schema
   const isOptional = mayBeAbsent(value, at.path)
   const own = valueOf({ schema, isNullable: column.isNullable, isOptional }, at)
   return isText && schema?.type !== 'string' ? [...own, ...text()] : own
@@ -262,7 +293,10 @@ export function writer(
       const schema = schemaOf([self], { machine, path })
       const whole = model && schema.properties ? wholeOf(model, { machine, path }) : undefined
       const isWhole = model && whole && sorted(whole) === sorted(schema)
-      return machine.described(isWhole ? share(whole, { name: model.name, file: model.file }, machine.app) : schema, path)
+      return machine.described(
+        isWhole ? share(whole, { name: model.name, file: model.file }, machine.app) : schema,
+        path,
+      )
     } finally {
       writing.delete(identityOf(self))
     }

@@ -62,12 +62,17 @@ function callModel(name: string, target: object, call: Call): Outcome[] | undefi
   const options = /^findBy(?:Pk|Id)$/.test(name) ? second : first
   const { fields } = givenIn(options, path)
   const row = (): Value => {
-    const shapes = variantsOf(options, call).map((each) => machine.probe('sequelize', 'shape', target, each))
+    const shapes = variantsOf(options, call).map((each) =>
+      machine.probe('sequelize', 'shape', target, each),
+    )
     return rowOf(shapes as Shape[], call, instance)
   }
   const found = (rows: Value, result = rows): Outcome[] =>
     promised(call, () =>
-      inOrder(path, hooks(['afterFind'], model, rows, call)).map((on) => ({ path: on, value: result })),
+      inOrder(path, hooks(['afterFind'], model, rows, call)).map((on) => ({
+        path: on,
+        value: result,
+      })),
     )
   const count = (): Value => unknown(fields.has('group') ? { type: 'array' } : INTEGER)
 
@@ -96,7 +101,9 @@ function callModel(name: string, target: object, call: Call): Outcome[] | undefi
       return save(build(first, model, call), first, model, call)
     case 'bulkCreate':
       store(first, model, call, true)
-      return answer(machine.arrayOf(rowOf([{ model, members: {}, isOpen: true }], call, instance), path))
+      return answer(
+        machine.arrayOf(rowOf([{ model, members: {}, isOpen: true }], call, instance), path),
+      )
     case 'findOrCreate':
     case 'findCreateFind': {
       const old = row()
@@ -119,8 +126,14 @@ function callModel(name: string, target: object, call: Call): Outcome[] | undefi
         const all = { model, members: model.columns }
         const isReturned = model.isReturned && givenIn(second, path).fields.has('returning')
         const row = isReturned ? rowOf([all], call, instance) : undefined
-        const rows = row && (givenIn(second, path).fields.has('plain') ? row : machine.arrayOf(row, path))
-        return give(call, rows ? machine.array([unknown(INTEGER), rows], path) : machine.arrayOf(unknown(INTEGER), path, true))
+        const rows =
+          row && (givenIn(second, path).fields.has('plain') ? row : machine.arrayOf(row, path))
+        return give(
+          call,
+          rows
+            ? machine.array([unknown(INTEGER), rows], path)
+            : unknown({ type: 'array', items: INTEGER }),
+        )
       })
     default:
       return undefined

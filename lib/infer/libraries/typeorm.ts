@@ -81,12 +81,21 @@ function method(name: string, call: Call): Outcome[] | undefined {
   const entity = ofSelf ?? named(first)
   if (name === 'createQueryBuilder') {
     const [target, alias = literal(entity?.name)] = ofSelf ? [held, args[0]] : args
-    const steps = entity && target ? [[literal('from'), target, alias], [literal('select'), alias]] : []
+    const steps =
+      entity && target
+        ? [
+            [literal('from'), target, alias],
+            [literal('select'), alias],
+          ]
+        : []
     return give(call, builder(steps, entity, call))
   }
   if (entity)
     return query(name, ofSelf ? held : first, entity, { ...call, args: args.slice(ofSelf ? 0 : 1) })
-  const { element } = first[0]?.kind === 'built' && first[0].isArray ? machine.elementsOf(first, path) : { element: first }
+  const { element } =
+    first[0]?.kind === 'built' && first[0].isArray
+      ? machine.elementsOf(first, path)
+      : { element: first }
   const implied = entityIn(element)
   return implied && name === 'save' ? save(first, implied, call) : undefined
 }
@@ -134,7 +143,8 @@ function query(name: string, target: Value, entity: Entity, call: Call): Outcome
     return answer(first)
   }
   if (name === 'softRemove' || name === 'recover') return answer(first)
-  if (/^(?:insert|upsert|update)$/.test(name)) store(name === 'update' ? second : first, entity, call)
+  if (/^(?:insert|upsert|update)$/.test(name))
+    store(name === 'update' ? second : first, entity, call)
   const result = resultOf(name, call)
   return result && answer(result)
 }
@@ -154,10 +164,19 @@ function counted(row: Value, { machine, path }: At): Value {
   return machine.array([machine.arrayOf(row, path), unknown(INTEGER)], path)
 }
 
-function one(row: () => Value, orFails: boolean, entity: Entity | undefined, call: Call): Outcome[] {
+function one(
+  row: () => Value,
+  orFails: boolean,
+  entity: Entity | undefined,
+  call: Call,
+): Outcome[] {
   const { machine, node } = call
   if (!orFails) {
-    const isOld = machine.probe('typeorm', 'isOld', node?.getSourceFile().fileName ?? entity?.file ?? '')
+    const isOld = machine.probe(
+      'typeorm',
+      'isOld',
+      node?.getSourceFile().fileName ?? entity?.file ?? '',
+    )
     return give(call, resolved([...row(), ...(isOld ? UNDEFINED : NULL)]))
   }
   const path = call.path.fork()
@@ -191,7 +210,8 @@ function builder(start: Value[][], known: Entity | undefined, at: At): Value {
     if (/^(?:get|stream$|subQuery$|relation$)/.test(name)) return give(inner, unknown())
 
     if (resultOf(name, inner)) statement = name
-    if (/^(?:into|update|from)$/.test(name)) entity ??= entityOf(machine.toData(args[0], path), inner)
+    if (/^(?:into|update|from)$/.test(name))
+      entity ??= entityOf(machine.toData(args[0], path), inner)
     if (entity && /^(?:set|values)$/.test(name)) store(args[0], entity, inner)
     if (SHAPING.test(name)) {
       const step = machine.array([literal(name), ...args.slice(0, 2)], path)
@@ -203,6 +223,11 @@ function builder(start: Value[][], known: Entity | undefined, at: At): Value {
     return give(inner, self)
   }
   const { machine, path } = at
-  const steps = machine.array(start.map((each) => machine.array(each, path)), path)
-  return machine.object({ [STEPS]: steps }, path, { behaviour: { library: 'typeorm', call } as Acting })
+  const steps = machine.array(
+    start.map((each) => machine.array(each, path)),
+    path,
+  )
+  return machine.object({ [STEPS]: steps }, path, {
+    behaviour: { library: 'typeorm', call } as Acting,
+  })
 }

@@ -87,7 +87,8 @@ describe('reading Prisma', () => {
   for (const [line, expected] of Object.entries({
     'GET /users': '200 User[]',
     'GET /user': '200 {id:integer,email:string}',
-    'GET /full': '200 {id:integer,email:string,bio:string|null,posts:{title:string,author:{id:integer,email:string,bio:string|null}}[],_count:{posts:integer}}; 404',
+    'GET /full':
+      '200 {id:integer,email:string,bio:string|null,posts:{title:string,author:{id:integer,email:string,bio:string|null}}[],_count:{posts:integer}}; 404',
     'GET /sure': '200 Post; 404 {code:string}',
     'GET /maybe': 'query more?:string; 200 {title:string,author?:User}[]',
     'GET /unsure': '200 object[]',
@@ -95,16 +96,28 @@ describe('reading Prisma', () => {
     'GET /totals': '200 {authorId:integer,_count:integer,_avg:{id:number|null}}[]',
     'GET /labelled': '200 {title:string}[]',
     'GET /labels': '200 string[]',
-    'POST /users': 'body {email?:string,password?:string,title?:string}; 201 User; 409 {code:string}',
+    'POST /users':
+      'body {email?:string,password?:string,title?:string}; 201 User; 409 {code:string}',
     'POST /posts': 'body {title?:string,price?:number|string}; 200 Post',
     'DELETE /posts': '200 {count:integer}',
   }))
     it(line, () => assert.equal(app.brief(line), expected))
 
+  it('gives null where nothing may be found', () => {
+    const { schema } = app.operationOf('GET /user').responses[200].content['application/json']
+    assert.deepEqual(schema.type, ['object', 'null'])
+  })
+
   it('makes each model one component, and tells no secret', () => {
     const { User, Post, ...others } = app.document.components.schemas
-    assert.equal(brief(User), '{id:integer,email:string,settings:any,bio:string|null,role:USER|ADMIN}')
-    assert.equal(brief(Post), '{id:integer,title:string,price:string|null,createdAt:date-time,authorId:integer}')
+    assert.equal(
+      brief(User),
+      '{id:integer,email:string,settings:any,bio:string|null,role:USER|ADMIN}',
+    )
+    assert.equal(
+      brief(Post),
+      '{id:integer,title:string,price:string|null,createdAt:date-time,authorId:integer}',
+    )
     assert.deepEqual(others, {})
     assert.doesNotMatch(JSON.stringify(app.document) + app.stderr, /marked-secret/)
   })

@@ -120,18 +120,23 @@ for (const [typeorm, text] of Object.entries(versions))
 
     for (const [line, expected] of Object.entries({
       'POST /users': 'body {email?:string,password?:string}; 201 User; 409',
-      'POST /posts': 'body {title?:string,done?:boolean}; 200 {title:string,done:boolean,id:uuid,createdAt:date-time}',
-      'POST /plain': 'body {title?:string}; 200 {title:string,author:User,id:uuid,done:boolean,createdAt:date-time}; 404',
+      'POST /posts':
+        'body {title?:string,done?:boolean}; 200 {title:string,done:boolean,id:uuid,createdAt:date-time}',
+      'POST /plain':
+        'body {title?:string}; 200 {title:string,author:User,id:uuid,done:boolean,createdAt:date-time}; 404',
       'POST /keys': '200 {id:integer}',
       'GET /keys': '200 Key[]',
       'GET /users': '200 User[]',
       'GET /named': '200 {id:integer,email:string}[]',
       'GET /user': '200 {posts:Post[]}; 404',
-      'PUT /user': 'body {email?:string,password?:string,bio?:string,role?:user|admin}; 200 {id:integer,email:string,bio:string|null,role:user|admin,password?:string}; 404',
-      'PATCH /user': 'body {email?:string,password?:string,bio?:string,role?:user|admin}; 200 {id:integer,email:string,bio:string|null,role:user|admin,password?:string}; 404',
+      'PUT /user':
+        'body {email?:string,password?:string,bio?:string,role?:user|admin}; 200 {id:integer,email:string,bio:string|null,role:user|admin,password?:string}; 404',
+      'PATCH /user':
+        'body {email?:string,password?:string,bio?:string,role?:user|admin}; 200 {id:integer,email:string,bio:string|null,role:user|admin,password?:string}; 404',
       'GET /page': '200 {items:Post[],total:integer}',
       'GET /built': 'query author?:string; 200 {id:uuid,title:string,author?:{email:string}}[]',
-      'GET /joined': '200 {id:integer,email:string,bio:string|null,role:user|admin,password:string,posts:{id:uuid,title:string,done:boolean,createdAt:date-time}[]}[]',
+      'GET /joined':
+        '200 {id:integer,email:string,bio:string|null,role:user|admin,password:string,posts:{id:uuid,title:string,done:boolean,createdAt:date-time}[]}[]',
       'GET /count': '200 integer',
       'DELETE /posts': '200 {raw:any,affected?:integer}',
     }))

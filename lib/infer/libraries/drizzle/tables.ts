@@ -54,17 +54,25 @@ export function modelOf(table: unknown, probing: Probing): Model | undefined {
   const entries = columnsIn(table).map(([name, each]) => [name, columnOf(each, name)] as const)
   if (entries.length === 0) return undefined
   const columns = Object.fromEntries(entries)
-  const named = probing.nameOf(table as object) ?? { name: String(dataOf(table, NAME)), file: 'drizzle' }
+  const named = probing.nameOf(table as object) ?? {
+    name: String(dataOf(table, NAME)),
+    file: 'drizzle',
+  }
   const model: Model = { ...named, columns, whole: { members: columns } }
   model.whole.model = model
   return model
 }
 
-export function selectedShape({ table, fields, joins }: Query, probing: Probing): Shape | undefined {
+export function selectedShape(
+  { table, fields, joins }: Query,
+  probing: Probing,
+): Shape | undefined {
   const tables = [table, ...joins.map(([, each]) => each)]
   const mayBeMissing = (one: unknown): boolean =>
     joins.some(([kind, joined], index) =>
-      joined === one ? /^(?:left|full)/.test(kind) : /^(?:right|full)/.test(kind) && tables.indexOf(one) <= index,
+      joined === one
+        ? /^(?:left|full)/.test(kind)
+        : /^(?:right|full)/.test(kind) && tables.indexOf(one) <= index,
     )
   const memberOf = (field: unknown, depth: number): Member => {
     const whole = modelOf(field, probing)?.whole
@@ -74,14 +82,23 @@ export function selectedShape({ table, fields, joins }: Query, probing: Probing)
       const column = columnOf(field)
       return { ...column, isNullable: !!column.isNullable || mayBeMissing(dataOf(field, 'table')) }
     }
-    const entries = dataOf(field, 'constructor') === Object && depth < MAX_DEPTH ? entriesOf(field).filter(([, each]) => each) : []
+    const entries =
+      dataOf(field, 'constructor') === Object && depth < MAX_DEPTH
+        ? entriesOf(field).filter(([, each]) => each)
+        : []
     if (entries.length === 0) return {}
     // A group of columns of one table that is not matched is null as a whole.
     const owners = new Set(entries.map(([, each]) => dataOf(each, 'table')))
-    const isNullable = depth > 0 && owners.size === 1 && [...owners].every((each) => each && mayBeMissing(each))
-    const members = entries.map(([name, each]) => [name, isNullable ? columnOf(each) : memberOf(each, depth + 1)] as const)
+    const isNullable =
+      depth > 0 && owners.size === 1 && [...owners].every((each) => each && mayBeMissing(each))
+    const members = entries.map(
+      ([name, each]) => [name, isNullable ? columnOf(each) : memberOf(each, depth + 1)] as const,
+    )
     const model = depth === 0 ? modelOf(table, probing) : undefined
-    return { shape: { model, members: Object.fromEntries(members), isOpen: isUnknown(field) }, isNullable }
+    return {
+      shape: { model, members: Object.fromEntries(members), isOpen: isUnknown(field) },
+      isNullable,
+    }
   }
   if (fields !== undefined) return memberOf(fields, 0).shape
   if (joins.length === 0) return modelOf(table, probing)?.whole
@@ -91,7 +108,13 @@ export function selectedShape({ table, fields, joins }: Query, probing: Probing)
 }
 
 /** Gives the shape of what `db.query[key]` finds. */
-export function relationalShape(db: unknown, key: string, options: unknown, probing: Probing, depth = 0): Shape | undefined {
+export function relationalShape(
+  db: unknown,
+  key: string,
+  options: unknown,
+  probing: Probing,
+  depth = 0,
+): Shape | undefined {
   const { schema, fullSchema } = asObject(dataOf(db, '_'))
   const model = modelOf(dataOf(fullSchema, key), probing)
   if (!model || depth > MAX_DEPTH) return undefined
@@ -101,16 +124,23 @@ export function relationalShape(db: unknown, key: string, options: unknown, prob
   // One column that is asked for leaves out all others, and so does an empty list.
   const isPicking = columns !== undefined && (values.length === 0 || values.includes(true))
   const members: Record<string, Member> = Object.fromEntries(
-    Object.entries(model.columns).filter(([name]) => (isPicking ? flags[name] === true : flags[name] === undefined)),
+    Object.entries(model.columns).filter(([name]) =>
+      isPicking ? flags[name] === true : flags[name] === undefined,
+    ),
   )
   for (const [name] of entriesOf(extras)) members[name] = {}
   for (const [name, how] of entriesOf(related).filter(([, each]) => each)) {
     const relation = asObject(dataOf(schema, key, 'relations', name))
-    const [target = ''] = entriesOf(fullSchema).find(([, each]) => each === relation.referencedTable) ?? []
+    const [target = ''] =
+      entriesOf(fullSchema).find(([, each]) => each === relation.referencedTable) ?? []
     const isList = !('isNullable' in relation)
     // Drizzle's `isNullable` is true where every column of the key is required.
     const isNullable = !isList && !(relation.config && relation.isNullable)
-    members[name] = { shape: relationalShape(db, target, how, probing, depth + 1), isList, isNullable }
+    members[name] = {
+      shape: relationalShape(db, target, how, probing, depth + 1),
+      isList,
+      isNullable,
+    }
   }
   const shape = { model, members, isOpen: [columns, related].some(isUnknown) || !!extras }
   return isUnknown(options) && !columns ? uncertain(shape) : shape

@@ -1,5 +1,4 @@
 // Runs in the app's thread: reads a client's models, and what a query selects of them.
-import { inspect, types } from 'node:util'
 import { asArray, asObject, type JsonObject } from '../../../schema/json'
 import { dataOf } from '../../live/descriptors'
 import { BOOLEAN, DATE_TIME, entriesOf, INTEGER, isUnknown, NUMBER, NUMERIC } from '../records'
@@ -42,14 +41,6 @@ interface Datamodel {
 export interface PrismaModel extends Model {
   /** The model behind each relation. */
   relations: Record<string, Member & { target: string }>
-}
-
-export function isClient(value: object): boolean {
-  if (!types.isProxy(value)) return !!dataOf(value, '_engineConfig') && !!dataOf(value, '$extends')
-  // The real client is a proxy, and this is the one way to see its target with no trap run.
-  const options = { showProxy: true, showHidden: true, customInspect: false, depth: 1 }
-  const shown = inspect(value, { ...options, maxStringLength: 0 })
-  return /\b_engineConfig\]?:|\b_appliedParent\]?:/.test(shown)
 }
 
 const datamodels = new WeakMap<object, Datamodel>()
@@ -103,7 +94,9 @@ function described(client: object): Datamodel {
   return {
     models: new Map(listed('models', 'fields').filter(isFull)),
     types: new Map(listed('types', 'fields')),
-    enums: new Map(listed('enums', 'values').map(([key, all]) => [key, all.map((one) => one.name)])),
+    enums: new Map(
+      listed('enums', 'values').map(([key, all]) => [key, all.map((one) => one.name)]),
+    ),
   }
 }
 
@@ -137,7 +130,8 @@ const lowered = (name: string): string => name.charAt(0).toLowerCase() + name.sl
 
 export function modelOf(client: object, key: string): PrismaModel | undefined {
   const datamodel = datamodelOf(client)
-  const [name, fields] = [...datamodel.models].find(([each]) => lowered(each) === lowered(key)) ?? []
+  const [name, fields] =
+    [...datamodel.models].find(([each]) => lowered(each) === lowered(key)) ?? []
   if (!name || !fields) return undefined
   const whole: Shape = { members: {} }
   const model: PrismaModel = { name, file: 'prisma', columns: {}, relations: {}, whole }
@@ -183,7 +177,9 @@ function countsOf({ relations }: PrismaModel, how: unknown): Member {
   const names = select
     ? entriesOf(select).filter(([, each]) => each)
     : Object.entries(relations).filter(([, { isList }]) => isList && how === true)
-  return { shape: { members: Object.fromEntries(names.map(([name]) => [name, { schema: INTEGER }])) } }
+  return {
+    shape: { members: Object.fromEntries(names.map(([name]) => [name, { schema: INTEGER }])) },
+  }
 }
 
 /** Gives the shape of what `aggregate` and `groupBy` give. */

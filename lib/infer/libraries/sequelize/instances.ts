@@ -3,10 +3,36 @@ import { dataOf } from '../../live/descriptors'
 import type { LiveValue } from '../../live/protocol'
 import { behaviourOf, give, type Acting, type Call } from '../../run/machine'
 import type { Outcome, Path } from '../../run/path'
-import { boolean, constantOf, inputsIn, isNullish, literal, resolved, stringOf } from '../../run/values'
+import {
+  boolean,
+  constantOf,
+  inputsIn,
+  isNullish,
+  literal,
+  resolved,
+  stringOf,
+} from '../../run/values'
 import { text, UNDEFINED, union, unknown, type Value } from '../../run/values'
-import { aside, copyOfFields, givenIn, inOrder, INTEGER, mayBeAbsent, mayClash, mayHold } from '../records'
-import { plainRecord, promised, rowOf, store, valueOf, variantsOf, writer, written } from '../records'
+import {
+  aside,
+  copyOfFields,
+  givenIn,
+  inOrder,
+  INTEGER,
+  mayBeAbsent,
+  mayClash,
+  mayHold,
+} from '../records'
+import {
+  plainRecord,
+  promised,
+  rowOf,
+  store,
+  valueOf,
+  variantsOf,
+  writer,
+  written,
+} from '../records'
 import type { At, Shape } from '../records'
 import type { SequelizeModel, SequelizeShape } from './models'
 
@@ -45,19 +71,28 @@ export function instance(fields: Value, shape: SequelizeShape, at: At): Value {
     library: 'sequelize',
     model,
     member(self, name, path, machine) {
-      const isField = name in model.columns || name in model.getters || givenIn(valuesOf([self], path), path).fields.has(name)
+      const isField =
+        name in model.columns ||
+        name in model.getters ||
+        givenIn(valuesOf([self], path), path).fields.has(name)
       if (isField) return fieldOf([self], name, model, { machine, path })
       return own(name, { machine }) ?? (shape.isOpen ? unknown() : undefined)
     },
     call(name = '', call) {
       const method = own(name, call)
-      return method ? call.machine.call(method, call.args, call.path, call) : callInstance(name, model, call)
+      return method
+        ? call.machine.call(method, call.args, call.path, call)
+        : callInstance(name, model, call)
     },
     assigned(name, value, machine, path) {
       if (name === '') store(value, model, { machine, path })
       // `delete` leaves a field in place, since it is the prototype that has it.
-      const isDeleted = value.length === 1 && value[0] !== UNDEFINED[0] && value.every((atom) => isNullish(atom) && mayBeAbsent([atom], path))
-      if (name in model.columns && !isDeleted) machine.assign(valuesOf(self, path), name, value, path)
+      const isDeleted =
+        value.length === 1 &&
+        value[0] !== UNDEFINED[0] &&
+        value.every((atom) => isNullish(atom) && mayBeAbsent([atom], path))
+      if (name in model.columns && !isDeleted)
+        machine.assign(valuesOf(self, path), name, value, path)
       return name === '' || name in model.columns
     },
     spread: () => unknown(),
@@ -84,7 +119,12 @@ function plainOf(self: Value, model: SequelizeModel, at: At, isDeep: boolean, de
   for (const name of Object.keys(model.getters)) {
     const mayLack = !(name in model.columns) || mayBeAbsent(fields.get(name) ?? [], path)
     if (fields.has(name) || !(name in model.columns))
-      machine.assign(copy, name, union(fieldOf(self, name, model, at), mayLack ? UNDEFINED : []), path)
+      machine.assign(
+        copy,
+        name,
+        union(fieldOf(self, name, model, at), mayLack ? UNDEFINED : []),
+        path,
+      )
   }
   const inner = (value: Value): Value =>
     value.flatMap((atom) => {
@@ -100,27 +140,42 @@ function plainOf(self: Value, model: SequelizeModel, at: At, isDeep: boolean, de
 }
 
 function withModel(copy: Value, model: SequelizeModel, at: At): Value {
-  const isPlain = Object.keys(model.getters).length === 0 && !at.machine.probe('sequelize', 'own', liveOf(model), 'toJSON')
+  const isPlain =
+    Object.keys(model.getters).length === 0 &&
+    !at.machine.probe('sequelize', 'own', liveOf(model), 'toJSON')
   return isPlain ? plainRecord(copy, { model, members: {} }) : copy
 }
 
-export function callInstance(name: string, model: SequelizeModel, call: Call): Outcome[] | undefined {
+export function callInstance(
+  name: string,
+  model: SequelizeModel,
+  call: Call,
+): Outcome[] | undefined {
   const { machine, path, self, args } = call
   const [first, second = UNDEFINED] = args
   const key = stringOf(first)
   const values = valuesOf(self, path)
   if (name === 'get' && key) return give(call, fieldOf(self, key, model, call))
+  // With nothing to work out it gives the values themselves, and a change to them is sent.
+  if (name === 'get' && !first && Object.keys(model.getters).length === 0) return give(call, values)
   if (name === 'get' || name === 'toJSON')
-    return give(call, plainOf(self, model, call, name === 'toJSON' || givenIn(first, path).fields.has('plain')))
-  if (name === 'getDataValue') return give(call, key ? machine.member(values, key, path) : unknown())
+    return give(
+      call,
+      plainOf(self, model, call, name === 'toJSON' || givenIn(first, path).fields.has('plain')),
+    )
+  if (name === 'getDataValue')
+    return give(call, key ? machine.member(values, key, path) : unknown())
   if (/^(?:set|setDataValue|setAttributes|update)$/.test(name)) {
     if (!key) fill(self, first ?? [], model, call)
-    else if (name === 'setDataValue' || key in model.columns) machine.assign(values, key, second, path)
+    else if (name === 'setDataValue' || key in model.columns)
+      machine.assign(values, key, second, path)
     return name === 'update' ? save(self, first, model, call) : give(call, self)
   }
   if (name === 'save') return save(self, values, model, call)
   if (name === 'reload') {
-    const shapes = variantsOf(first, call).map((each) => machine.probe('sequelize', 'shape', liveOf(model), each))
+    const shapes = variantsOf(first, call).map((each) =>
+      machine.probe('sequelize', 'shape', liveOf(model), each),
+    )
     // What it had included stays, and is read again.
     const included = [...givenIn(values, path).fields].filter(([each]) => !(each in model.columns))
     const fresh = valuesOf(rowOf(shapes as Shape[], call, instance), path)
@@ -136,7 +191,8 @@ export function callInstance(name: string, model: SequelizeModel, call: Call): O
 function access(name: string, model: SequelizeModel, call: Call): Outcome[] | undefined {
   const { machine, path, args } = call
   const all = variantsOf(args[0], call).map(
-    (each) => machine.probe('sequelize', 'accessor', liveOf(model), name, each) as Accessor | undefined,
+    (each) =>
+      machine.probe('sequelize', 'accessor', liveOf(model), name, each) as Accessor | undefined,
   )
   const [found] = all
   if (!found) return undefined
@@ -147,8 +203,13 @@ function access(name: string, model: SequelizeModel, call: Call): Outcome[] | un
     if (key) machine.assign(self, found.foreignKey, valueOf(key, call), path)
     return save(self, args[0], found.target, call)
   }
-  if (found.kind !== 'get') return give(call, resolved(found.kind === 'count' ? unknown(INTEGER) : boolean()))
-  const row = rowOf(all.map((each) => each?.shape), call, instance)
+  if (found.kind !== 'get')
+    return give(call, resolved(found.kind === 'count' ? unknown(INTEGER) : boolean()))
+  const row = rowOf(
+    all.map((each) => each?.shape),
+    call,
+    instance,
+  )
   return give(call, resolved(found.isList ? machine.arrayOf(row, path) : union(row, literal(null))))
 }
 
@@ -162,9 +223,11 @@ function fill(self: Value, data: Value, model: SequelizeModel, at: At): void {
   for (const [name, column] of Object.entries(model.columns)) {
     const [given, old] = [fields.get(name), before.get(name)]
     const mayBeGiven = mayHold(others, name, at) && !column.isGenerated
-    if (given && old && mayBeAbsent(given, path)) machine.assign(values, name, written(old, column, at), path)
+    if (given && old && mayBeAbsent(given, path))
+      machine.assign(values, name, written(old, column, at), path)
     else if (given) machine.assign(values, name, given, path)
-    else if (mayBeGiven && !old) machine.assign(values, name, valueOf({ ...column, isOptional: true }, at), path)
+    else if (mayBeGiven && !old)
+      machine.assign(values, name, valueOf({ ...column, isOptional: true }, at), path)
   }
 }
 
@@ -179,18 +242,29 @@ export function build(data: Value | undefined, model: SequelizeModel, at: At): V
 }
 
 /** Gives the steps that run a model's hooks of some kinds. */
-export function hooks(kinds: string[], model: SequelizeModel, subject: Value, { machine }: At): ((on: Path) => Outcome[])[] {
+export function hooks(
+  kinds: string[],
+  model: SequelizeModel,
+  subject: Value,
+  { machine }: At,
+): ((on: Path) => Outcome[])[] {
   return kinds
     .flatMap((kind) => model.hooks[kind] ?? [])
-    .map((hook) => (on) =>
-      machine
-        .call(machine.fromLive(hook), [subject, machine.object({}, on)], on)
-        .flatMap((each) => machine.await(each.value, each.path)),
+    .map(
+      (hook) => (on) =>
+        machine
+          .call(machine.fromLive(hook), [subject, machine.object({}, on)], on)
+          .flatMap((each) => machine.await(each.value, each.path)),
     )
 }
 
 /** Follows `save`. `data` is what has been set, and may be refused. */
-export function save(self: Value, data: Value | undefined, model: SequelizeModel, call: At): Outcome[] {
+export function save(
+  self: Value,
+  data: Value | undefined,
+  model: SequelizeModel,
+  call: At,
+): Outcome[] {
   const { machine, path } = call
   const values = valuesOf(self, path)
   const isNew = constantOf(givenIn(self, path).fields.get(UNSAVED)) === true
@@ -201,7 +275,8 @@ export function save(self: Value, data: Value | undefined, model: SequelizeModel
     for (const [name, column] of Object.entries(model.columns)) {
       const value = fields.get(name)
       const isSure = isNew && !column.isVirtual && (model.isReturned || !column.isNullable)
-      if (isSure && (model.isReturned || !value)) machine.assign(values, name, valueOf(column, call), path)
+      if (isSure && (model.isReturned || !value))
+        machine.assign(values, name, valueOf(column, call), path)
       else if (value && !value.every(isNullish)) {
         const kept = written(value, column, call).filter((atom) => !isSure || atom !== UNDEFINED[0])
         machine.assign(values, name, kept, path)
@@ -216,16 +291,26 @@ export function save(self: Value, data: Value | undefined, model: SequelizeModel
 }
 
 /** Throws what the model's rules may make of the request's data. */
-export function refuse(data: Value | undefined, model: SequelizeModel, isNew: boolean, at: At): void {
+export function refuse(
+  data: Value | undefined,
+  model: SequelizeModel,
+  isNew: boolean,
+  at: At,
+): void {
   const { machine } = at
   const { fields, others } = givenIn(data, at.path)
   const mayBeInvalid = Object.entries(model.columns).some(([name, column]) => {
     const given = inputsIn(fields.get(name) ?? others)
     const isNeeded = isNew && !column.isNullable && !column.hasDefault
-    const mayLack = fields.has(name) ? mayBeAbsent(given, at.path) : given.some(({ key }) => !at.path.facts.get(key)?.schemas?.length)
+    const mayLack = fields.has(name)
+      ? mayBeAbsent(given, at.path)
+      : given.some(({ key }) => !at.path.facts.get(key)?.schemas?.length)
     return given.length > 0 && (!!column.isChecked || (isNeeded && mayLack))
   })
-  const kinds = [...(mayBeInvalid ? ['ValidationError'] : []), ...(mayClash(data, model, at) ? ['UniqueConstraintError'] : [])]
+  const kinds = [
+    ...(mayBeInvalid ? ['ValidationError'] : []),
+    ...(mayClash(data, model, at) ? ['UniqueConstraintError'] : []),
+  ]
   for (const kind of kinds) {
     const path = at.path.fork()
     const item = { message: text(), type: text(), path: text(), value: unknown() }

@@ -40,20 +40,25 @@ interface Scoped {
 }
 
 export function isModel(value: unknown): value is object {
-  return typeof value === 'function' && !!dataOf(value, 'rawAttributes') && !!dataOf(value, 'findAll')
+  return (
+    typeof value === 'function' && !!dataOf(value, 'rawAttributes') && !!dataOf(value, 'findAll')
+  )
 }
 
 function classOf(given: unknown): object | undefined {
   let model = dataOf(given, '$model') ?? given
   // A model with a scope is a class that extends it.
-  while (isModel(model) && !Object.hasOwn(model, 'rawAttributes')) model = Object.getPrototypeOf(model)
+  while (isModel(model) && !Object.hasOwn(model, 'rawAttributes'))
+    model = Object.getPrototypeOf(model)
   return isModel(model) ? model : undefined
 }
 
 function dialectOf(model: object): unknown {
   const options = asObject(dataOf(model, 'sequelize', 'options'))
   // With no driver, routebook's stand-in has guessed it.
-  return options.dialect === 'postgres' && dataOf(options.dialectModule, 'verbose') ? '' : options.dialect
+  return options.dialect === 'postgres' && dataOf(options.dialectModule, 'verbose')
+    ? ''
+    : options.dialect
 }
 
 function typeOf(type: unknown, dialect: unknown): Column {
@@ -61,7 +66,8 @@ function typeOf(type: unknown, dialect: unknown): Column {
   const values = asArray(dataOf(type, 'values'))
   if (key === 'ENUM') return { schema: values.length > 0 ? { ...STRING, enum: values } : STRING }
   if (key === 'VIRTUAL') return typeOf(dataOf(type, 'returnType'), dialect)
-  if (key === 'ARRAY') return { schema: { type: 'array', items: typeOf(dataOf(type, 'type'), dialect).schema } }
+  if (key === 'ARRAY')
+    return { schema: { type: 'array', items: typeOf(dataOf(type, 'type'), dialect).schema } }
   if (/^(?:BIGINT|DECIMAL)/.test(key)) {
     const isText = dialect === 'postgres' || (dialect === 'mysql' && key === 'DECIMAL')
     return { schema: isText ? STRING : dialect === 'sqlite' ? NUMBER : NUMERIC, given: NUMERIC }
@@ -77,7 +83,8 @@ export function modelOf(given: unknown, probing: Probing): SequelizeModel | unde
   if (!maker || models.has(maker)) return maker && models.get(maker)
   const stamps = asObject(dataOf(maker, '_timestampAttributes'))
   const columns = entriesOf(dataOf(maker, 'rawAttributes')).map(([name, each]) => {
-    const { type, allowNull, primaryKey, autoIncrement, defaultValue, unique, validate } = asObject(each)
+    const { type, allowNull, primaryKey, autoIncrement, defaultValue, unique, validate } =
+      asObject(each)
     const { get, set } = asObject(each)
     const isVirtual = dataOf(type, 'key') === 'VIRTUAL'
     const isStamp = Object.values(stamps).includes(name)
@@ -95,7 +102,10 @@ export function modelOf(given: unknown, probing: Probing): SequelizeModel | unde
   })
   const hooks = entriesOf(dataOf(maker, 'options', 'hooks')).map(([name, all]) => {
     const functions = [all].flat().map((each) => dataOf(each, 'fn') ?? each)
-    return [name, functions.filter((each) => typeof each === 'function').map((each) => probing.refer(each))] as const
+    return [
+      name,
+      functions.filter((each) => typeof each === 'function').map((each) => probing.refer(each)),
+    ] as const
   })
   const getters = entriesOf(dataOf(maker, 'prototype', '_customGetters'))
   const name = String(dataOf(maker, 'name'))
@@ -127,7 +137,9 @@ function scopesOf(given: unknown): unknown[] {
     if (typeof name !== 'string') return each
     const scope = name === 'defaultScope' ? options.defaultScope : dataOf(options.scopes, name)
     if (typeof scope !== 'function') return scope
-    return /attributes|include/.test(Function.prototype.toString.call(scope)) ? { $unknown: true } : {}
+    return /attributes|include/.test(Function.prototype.toString.call(scope))
+      ? { $unknown: true }
+      : {}
   })
 }
 
@@ -135,7 +147,8 @@ function scopesOf(given: unknown): unknown[] {
 function mergeAttributes(before: unknown, next: unknown): unknown {
   if (Array.isArray(before) && Array.isArray(next)) return [before, next].flat()
   if (!isObject(before) || !isObject(next) || isUnknown(next)) return next ?? before
-  const both = (key: string): unknown[] => [before, next].flatMap((each) => optionsIn(each)[key] ?? [])
+  const both = (key: string): unknown[] =>
+    [before, next].flatMap((each) => optionsIn(each)[key] ?? [])
   return { include: both('include'), exclude: both('exclude') }
 }
 
@@ -154,7 +167,12 @@ function membersOf({ columns }: SequelizeModel, attributes: unknown): Shape {
   return shape
 }
 
-export function shapeOf(given: unknown, options: unknown, probing: Probing, depth = 0): SequelizeShape | undefined {
+export function shapeOf(
+  given: unknown,
+  options: unknown,
+  probing: Probing,
+  depth = 0,
+): SequelizeShape | undefined {
   const [model, maker] = [modelOf(given, probing), classOf(given)]
   if (!model || !maker || depth > MAX_DEPTH) return undefined
   const sources = [...scopesOf(given), options]
@@ -165,7 +183,8 @@ export function shapeOf(given: unknown, options: unknown, probing: Probing, dept
   shape.isRaw = depth === 0 && all.some(({ raw }) => raw === true)
   for (const [name, member] of Object.entries(shape.members)) {
     const { isVirtual } = model.columns[name] ?? {}
-    if (isVirtual && (shape.isRaw || !(name in model.getters))) Reflect.deleteProperty(shape.members, name)
+    if (isVirtual && (shape.isRaw || !(name in model.getters)))
+      Reflect.deleteProperty(shape.members, name)
     else if (shape.isRaw) shape.members[name] = asRaw(member, dialectOf(maker))
   }
   // A raw row has the columns of what it includes under names with dots.
@@ -181,17 +200,24 @@ function asRaw(member: Member, dialect: unknown): Member {
   return { ...member, schema: { type: ['boolean', 'integer'] } }
 }
 
-function addIncluded(shape: Shape, maker: object, include: unknown, probing: Probing, depth: number): void {
+function addIncluded(
+  shape: Shape,
+  maker: object,
+  include: unknown,
+  probing: Probing,
+  depth: number,
+): void {
   const isAssociation = (each: unknown): boolean => !!dataOf(each, 'associationType')
   let options = optionsIn(include)
   if (classOf(include)) options = { model: include }
   else if (typeof include === 'string' || isAssociation(include)) options = { association: include }
   const { model: target, association, all, through, where, required = !!where } = options
   const alias = options.as ?? dataOf(association, 'as') ?? association
-  const found = associationsOf(maker).filter((each) => {
-    if (all ?? alias) return !!all || each.as === alias
-    return classOf(each.target) === classOf(target) && !each.isAliased
-  })
+  const fitting = associationsOf(maker).filter((each) =>
+    (all ?? alias) ? !!all || each.as === alias : classOf(each.target) === classOf(target),
+  )
+  // sequelize-typescript supplies the alias where there is only one to choose.
+  const found = all || fitting.length < 2 ? fitting : fitting.filter((each) => !each.isAliased)
   if (found.length === 0 || options.nested) shape.isOpen = true
   for (const each of found) {
     if (Array.isArray(options.attributes) && options.attributes.length === 0) continue
@@ -203,12 +229,21 @@ function addIncluded(shape: Shape, maker: object, include: unknown, probing: Pro
       shape.model?.columns[key]?.isNullable === false &&
       !where &&
       !dataOf(each.target, 'options', 'paranoid')
-    shape.members[String(each.as)] = { shape: inner, isList, isNullable: !isList && required !== true && !isKept }
+    shape.members[String(each.as)] = {
+      shape: inner,
+      isList,
+      isNullable: !isList && required !== true && !isKept,
+    }
   }
 }
 
 /** A row that is reached through a junction table has that table's row in it. */
-export function addJunction(shape: Shape, association: JsonObject, options: unknown, probing: Probing): void {
+export function addJunction(
+  shape: Shape,
+  association: JsonObject,
+  options: unknown,
+  probing: Probing,
+): void {
   const junction = dataOf(association, 'through', 'model')
   const { attributes, as = dataOf(junction, 'name') } = optionsIn(options)
   const model = modelOf(junction, probing)

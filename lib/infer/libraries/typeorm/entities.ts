@@ -106,10 +106,15 @@ function typeOf(options: JsonObject, hasTextNumbers: boolean): Column {
   return { schema, given: schema === DATE_TIME ? STRING : undefined }
 }
 
-function columnsOf(target: object, probing: Probing, depth = 0): [Record<string, Column>, string[]] {
+function columnsOf(
+  target: object,
+  probing: Probing,
+  depth = 0,
+): [Record<string, Column>, string[]] {
   const file = probing.fileOf(target)
   // These drivers give a decimal as text, so as to lose no digit.
-  const hasTextNumbers = !!file && ['pg', 'mysql2', 'mysql'].some((one) => probing.loaded(file, one))
+  const hasTextNumbers =
+    !!file && ['pg', 'mysql2', 'mysql'].some((one) => probing.loaded(file, one))
   const columns: Record<string, Column> = {}
   const hidden: string[] = []
   for (const { propertyName, mode = 'regular', options: given } of notesOf(target, 'columns')) {

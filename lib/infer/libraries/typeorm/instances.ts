@@ -60,8 +60,12 @@ function isStored(self: Value, { path }: At): boolean {
 function listeners(self: Value, entity: Entity, event: string, { machine }: At) {
   return entity.listeners
     .filter(([each]) => each === event)
-    .map(([, method]) => (on: At['path']): Outcome[] =>
-      machine.invoke(self, method, [], on).flatMap((each) => machine.await(each.value, each.path)),
+    .map(
+      ([, method]) =>
+        (on: At['path']): Outcome[] =>
+          machine
+            .invoke(self, method, [], on)
+            .flatMap((each) => machine.await(each.value, each.path)),
     )
 }
 
@@ -106,7 +110,15 @@ export function merge(self: Value, data: Value, entity: Entity, at: At): void {
   for (const name of Object.keys({ ...entity.columns, ...entity.relations })) {
     const [given, old, column] = [fields.get(name), before.get(name), entity.columns[name]]
     if (given && old && column && mayBeAbsent(given, path) && !mayBeAbsent(old, path))
-      machine.assign(self, name, written(old, column, at), path)
+      machine.assign(
+        self,
+        name,
+        union(
+          old,
+          given.filter((atom) => atom !== UNDEFINED[0]),
+        ),
+        path,
+      )
     else if (given) machine.assign(self, name, given, path)
     else if (mayHold(others, name, at) && !old && column && !column.isGenerated)
       machine.assign(self, name, valueOf({ ...column, isOptional: true }, at), path)
@@ -117,10 +129,16 @@ export function merge(self: Value, data: Value, entity: Entity, at: At): void {
 }
 
 /** Gives what `save` leaves in a column, or undefined where it leaves it out. */
-function saved(value: Value | undefined, column: Column, isNew: boolean, at: At): Value | undefined {
+function saved(
+  value: Value | undefined,
+  column: Column,
+  isNew: boolean,
+  at: At,
+): Value | undefined {
   const isGiven = !!value && !value.every(isNullish)
   if (column.isOptional || column.shape) return value
-  if (!isGiven) return isNew ? valueOf(column, at, loaded) : (value ?? (column.isNullable ? NULL : undefined))
+  if (!isGiven)
+    return isNew ? valueOf(column, at, loaded) : (value ?? (column.isNullable ? NULL : undefined))
   const all = column.isList ? valueOf(column, at) : written(value, column, at)
   // A new row has every column, and an empty one is set to null.
   const isFilled = isNew || column.isNullable
@@ -165,13 +183,17 @@ function saveOne(given: Value, entity: Entity, at: At): Outcome[] {
   const isNew = !isStored(given, at) && !hasKey
   const self = given[0]?.kind === 'built' ? given : machine.object({}, at.path)
   const event = isNew ? 'insert' : 'update'
-  const on = (when: string) => (entityIn(self) ? listeners(self, entity, `${when}-${event}`, at) : [])
+  const on = (when: string) =>
+    entityIn(self) ? listeners(self, entity, `${when}-${event}`, at) : []
   const fill = (path: At['path']): Outcome[] => {
     const now = givenIn(self, path).fields
     for (const [name, column] of Object.entries(entity.columns)) {
       const mayBeGiven = mayHold(others, name, at) && !now.has(name) && !column.isGenerated
       const value = mayBeGiven ? valueOf({ ...column, isOptional: true }, at) : now.get(name)
-      const result = saved(value, column, isNew && (isKnown || !entity.hidden.includes(name)), { machine, path })
+      const result = saved(value, column, isNew && (isKnown || !entity.hidden.includes(name)), {
+        machine,
+        path,
+      })
       if (result) machine.assign(self, name, result, path)
     }
     for (const atom of self) path.change(atom, { rest: undefined })

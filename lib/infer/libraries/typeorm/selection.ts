@@ -51,10 +51,15 @@ export function foundShape(given: unknown, options: unknown, probing: Probing): 
     const picked = Object.entries(model.columns).filter(([name]) => chosen.has(name))
     const isPartial = picked.length > 0 || chosen.has('?')
     const members = isPartial ? Object.fromEntries<Member>(picked) : visible(model)
-    for (const [name, { target: other, ...relation }] of Object.entries(relationsOf(target, probing))) {
+    for (const [name, { target: other, ...relation }] of Object.entries(
+      relationsOf(target, probing),
+    )) {
       const isEager = relation.isEager && loadEagerRelations !== false
       if (loadRelationIds || (!isEager && !joined.has(name))) continue
-      const [inner = new Map<string, Tree>(), next = new Map<string, Tree>()] = [chosen.get(name), joined.get(name)]
+      const [inner = new Map<string, Tree>(), next = new Map<string, Tree>()] = [
+        chosen.get(name),
+        joined.get(name),
+      ]
       // Versions differ on whether a selection leaves out an eager relation.
       const isOptional = !joined.has(name) && isPartial && !chosen.has(name)
       members[name] = { ...relation, shape: shapeOf(other, inner, next, depth + 1), isOptional }
@@ -100,7 +105,11 @@ export function builtShape(steps: unknown, probing: Probing): Shape | undefined 
     const named = Object.entries(model.columns).filter(([name]) =>
       selected.includes(`${String(alias)}.${name}`),
     )
-    Object.assign(shape.members, selected.includes(alias) && visible(model), Object.fromEntries(named))
+    Object.assign(
+      shape.members,
+      selected.includes(alias) && visible(model),
+      Object.fromEntries(named),
+    )
     shape.isOpen = isOpen || selected.some((each) => typeof each !== 'string')
     if (Object.keys(shape.members).length > 0) attach?.()
   }

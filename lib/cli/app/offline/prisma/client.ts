@@ -10,8 +10,7 @@ export function clientClass(config?: unknown): new () => object {
   // What describes the models has the real client's names, where the reader looks for it.
   class PrismaClient {
     _globalOmit: unknown
-    /** The fields that extensions work out. */
-    _results: unknown[] = []
+    _extensions: { head?: object } = {}
 
     constructor(options?: unknown) {
       this._globalOmit = membersOf(options).omit
@@ -35,8 +34,8 @@ export function clientClass(config?: unknown): new () => object {
 
     $extends(extension: unknown): unknown {
       if (isMethod(extension)) return extension(this)
-      const { client, model: models, result } = membersOf(extension)
-      this._results.push(result)
+      const { client, model: models } = membersOf(extension)
+      this._extensions = { head: { extension, previous: this._extensions.head } }
       const { $allModels, ...named } = membersOf(models)
       const extended = Object.entries(named).map(([name, methods]) => [
         name,

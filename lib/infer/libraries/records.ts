@@ -396,8 +396,10 @@ export function mayClash(data: Value | undefined, model: Model, at: At): boolean
   return !wasSearched(model, at) && Object.entries(model.columns).some(isFromRequest)
 }
 
+export type Step = (on: Path) => Outcome[]
+
 /** Runs some steps in turn, each on the paths that the one before has left. */
-export function inOrder(path: Path, steps: ((on: Path) => Outcome[])[]): Path[] {
+export function inOrder(path: Path, steps: Step[]): Path[] {
   return steps.reduce((paths, step) => paths.flatMap(step).map((each) => each.path), [path])
 }
 

@@ -1,4 +1,4 @@
-import { dataOf } from '../live/descriptors'
+import { dataOf, isObjectLike } from '../live/descriptors'
 import { give, type Acting, type Call } from '../run/machine'
 import type { Outcome } from '../run/path'
 import { boolean, literal, NULL, rejected, resolved, text, UNDEFINED, union } from '../run/values'
@@ -29,7 +29,7 @@ export const typeorm: Library = {
     /** Before 0.3, what is not found is undefined. */
     isOld: (probing, file: string) => {
       const exported = file.includes('.') ? probing.loaded(file, 'typeorm') : undefined
-      return !!exported && !('DataSource' in (exported as object))
+      return isObjectLike(exported) && !('DataSource' in exported)
     },
   },
   call(call) {
@@ -80,14 +80,13 @@ function method(name: string, call: Call): Outcome[] | undefined {
   const ofSelf = named(held)
   const entity = ofSelf ?? named(first)
   if (name === 'createQueryBuilder') {
-    const [target, alias = literal(entity?.name)] = ofSelf ? [held, args[0]] : args
-    const steps =
-      entity && target
-        ? [
-            [literal('from'), target, alias],
-            [literal('select'), alias],
-          ]
-        : []
+    const [target, alias = literal(entity?.name)] = ofSelf ? [held, args[0]] : [first, args[1]]
+    const steps = entity
+      ? [
+          [literal('from'), target, alias],
+          [literal('select'), alias],
+        ]
+      : []
     return give(call, builder(steps, entity, call))
   }
   if (entity)

@@ -160,7 +160,7 @@ function membersOf({ columns }: SequelizeModel, attributes: unknown): Shape {
   const listed: unknown[] = Array.isArray(attributes) ? attributes : [others, include].flat()
   const shape: Shape = { members: {}, isOpen: isVague }
   for (const each of listed) {
-    const [source, name = source] = [each].flat() as unknown[]
+    const [source, name = source] = Array.isArray(each) ? asArray(each) : [each]
     if (typeof name !== 'string') shape.isOpen = true
     else shape.members[name] = (typeof source === 'string' && columns[source]) || {}
   }

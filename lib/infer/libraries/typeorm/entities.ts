@@ -23,7 +23,9 @@ export interface Relation extends Member {
 }
 
 export interface Entity extends Model {
-  relations: Record<string, Omit<Relation, 'target'>>
+  relations: Record<string, Member>
+  /** The relations that are promises. */
+  lazy: string[]
   /** The columns with `select: false`. */
   hidden: string[]
   /** The names of its methods that listen for an event, such as `after-load`. */
@@ -43,8 +45,8 @@ export function targetOf(given: unknown, probing: Probing): object | undefined {
     return noted('tables').find(isNamed)?.target as object | undefined
   }
   if (!isObjectLike(given)) return undefined
-  if (dataOf(given, 'options', 'columns') ?? noted('tables').some(({ target }) => target === given))
-    return given
+  const isSchema = isObjectLike(dataOf(given, 'options', 'columns'))
+  if (isSchema || noted('tables').some(({ target }) => target === given)) return given
   const held = dataOf(given, 'target') ?? dataOf(given, 'metadata', 'target')
   const custom = noted('entityRepositories').find(({ target }) => target === given)?.entity
   return (held ?? custom) ? targetOf(held ?? custom, probing) : undefined
@@ -160,8 +162,11 @@ export function entityOf(target: object, probing: Probing): Entity {
     maker: typeof maker === 'function' ? probing.refer(maker) : undefined,
     columns,
     hidden,
+    lazy: notesOf(target, 'relations').flatMap((each) =>
+      each.isLazy ? String(each.propertyName) : [],
+    ),
     whole: { members: {} },
-    relations: Object.fromEntries(relations.map(([name, { target: _, ...rest }]) => [name, rest])),
+    relations: Object.fromEntries(relations.map(([name, { isList }]) => [name, { isList }])),
     listeners: notesOf(target, 'entityListeners').map((each) => [
       String(each.type),
       String(each.propertyName),

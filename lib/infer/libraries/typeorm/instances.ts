@@ -6,7 +6,7 @@ import { identityOf, isNullish, literal, NULL, text, TRUE, UNDEFINED } from '../
 import { union, unknown, type Closure, type Value } from '../../run/values'
 import { acting, copyOfFields, givenIn, inOrder, mayBeAbsent, mayClash, mayHold } from '../records'
 import { plainRecord, promised, store, valueOf, writer, written } from '../records'
-import type { At, Column, Shape } from '../records'
+import type { At, Column, Shape, Step } from '../records'
 import type { Entity } from './entities'
 
 /** The name of a property that is not written, and marks an entity whose row exists. */
@@ -42,6 +42,7 @@ function asEntity(made: Value, entity: Entity, at: At): Value {
     library: 'typeorm',
     entity,
     json,
+    member: (_, name) => (entity.lazy.includes(name) ? unknown() : undefined),
     assigned(name, value, machine, path) {
       // A whole body that is copied over a row changes no field's type, and removes none.
       if (name !== '' || !isStored(made, { machine, path })) return false
@@ -57,7 +58,7 @@ function isStored(self: Value, { path }: At): boolean {
   return self.every((atom) => path.contentOf(atom).properties.has(STORED))
 }
 
-function listeners(self: Value, entity: Entity, event: string, { machine }: At) {
+function listeners(self: Value, entity: Entity, event: string, { machine }: At): Step[] {
   return entity.listeners
     .filter(([each]) => each === event)
     .map(
@@ -183,7 +184,7 @@ function saveOne(given: Value, entity: Entity, at: At): Outcome[] {
   const isNew = !isStored(given, at) && !hasKey
   const self = given[0]?.kind === 'built' ? given : machine.object({}, at.path)
   const event = isNew ? 'insert' : 'update'
-  const on = (when: string) =>
+  const on = (when: string): Step[] =>
     entityIn(self) ? listeners(self, entity, `${when}-${event}`, at) : []
   const fill = (path: At['path']): Outcome[] => {
     const now = givenIn(self, path).fields

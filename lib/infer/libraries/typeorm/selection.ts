@@ -22,7 +22,8 @@ export function modelOf(given: unknown, probing: Probing): Entity | undefined {
 
 /** Reads `['a.b']` and `{ a: { b: true } }` alike. */
 function treeOf(option: unknown): Tree {
-  const tree: Tree = new Map(isUnknown(option) ? [['?', new Map()]] : [])
+  const tree: Tree = new Map()
+  if (isUnknown(option)) tree.set('?', new Map())
   if (!Array.isArray(option)) {
     for (const [name, inner] of entriesOf(option)) if (inner) tree.set(name, treeOf(inner))
     return tree

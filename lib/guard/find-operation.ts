@@ -91,7 +91,7 @@ export class Operations {
     const method = entry.method === '*' ? asDocumented(requested) : entry.method
     const templates = templatesOf(entry.step, this.host.templateOptions, true)
     // A path that OpenAPI cannot write is an operation by itself.
-    const own: Template = { path: '', outline: '', variables: [] }
+    const own: Template = { path: '', outline: '', isStripped: true, variables: [] }
     return (templates.length > 0 ? templates : [own]).map((template) => {
       const group = this.routesWith({ route: entry, template }, method)
       const annotations = annotationsOf(group)

@@ -63,7 +63,7 @@ function dispatch(node: CallNode, path: Path, scope: Scope, machine: Machine): O
   ) {
     const self = readThis(node, scope, machine)
     return withArguments(path, (args, on) =>
-      machine.call(inherited(callee, scope, machine), args, on, { ...more, self }),
+      machine.call(inherited(callee, on, scope, machine), args, on, { ...more, self }),
     )
   }
   const parts = ts.isPropertyAccessExpression(callee)
@@ -84,10 +84,17 @@ function dispatch(node: CallNode, path: Path, scope: Scope, machine: Machine): O
 }
 
 /** Gives the method that `super.name` is. */
-function inherited(node: ts.PropertyAccessExpression, scope: Scope, machine: Machine): Value {
+function inherited(
+  node: ts.PropertyAccessExpression,
+  path: Path,
+  scope: Scope,
+  machine: Machine,
+): Value {
   const holder = ts.findAncestor(node, ts.isClassLike)
   const own: Closure | undefined = holder && { kind: 'closure', node: holder, scope }
   const base = own && baseOf(own, machine)
+  if (base?.kind === 'foreign' && base.package !== 'global')
+    return machine.member(machine.member([base], 'prototype', path), node.name.text, path)
   return (
     (base?.kind === 'closure' ? findMember(base, node.name.text, false, machine) : undefined) ??
     unknown()

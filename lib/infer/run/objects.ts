@@ -27,7 +27,8 @@ export function copyInto(target: Value, source: Value, path: Path, machine: Mach
 
   for (const holder of target.filter((atom) => !isNullish(atom))) {
     const content = path.contentOf(holder)
-    if (rest.length > 0 && holder.kind === 'built') {
+    const isTaken = rest.length > 0 && !!behaviourOf(holder)?.assigned?.('', rest, machine, path)
+    if (rest.length > 0 && holder.kind === 'built' && !isTaken) {
       // What is spread later wins over a property that is there, if it has one of that name.
       for (const [name, value] of rest.some(({ kind }) => kind === 'input')
         ? content.properties
@@ -35,7 +36,7 @@ export function copyInto(target: Value, source: Value, path: Path, machine: Mach
         path.put(holder, name, union(value, machine.member(rest, name, path)))
       const maybe = parts.some((each) => each.rest.length === 0) ? UNDEFINED : []
       path.change(holder, { rest: union(content.rest ?? [], rest, content.rest ? [] : maybe) })
-    } else if (rest.length > 0) behaviourOf(holder)?.assigned?.('', rest, machine, path)
+    }
     for (const name of names) {
       const before =
         content.properties.get(name) ??

@@ -196,7 +196,9 @@ function bindArray(
   scope: Scope,
   machine: Machine,
 ): Path[] {
-  const { items, element } = machine.elementsOf(value, path)
+  const { items, element, isFilled } = machine.elementsOf(value, path)
+  // A list that the reader has made of any length may be empty, as the rows of a query may.
+  const mayBeEmpty = !isFilled && value.some(({ kind }) => kind === 'built')
   return elements.reduce(
     (paths, each, index) =>
       paths.flatMap((on) => {
@@ -213,7 +215,7 @@ function bindArray(
           ? (items[index] ?? UNDEFINED)
           : isOpaque
             ? [on.make({ kind: 'unknown', from: value[0]?.from })]
-            : element
+            : union(element, mayBeEmpty ? UNDEFINED : [])
         return bind(
           ts.isSpreadElement(each) ? each.expression : each,
           isRest ? rest() : item,

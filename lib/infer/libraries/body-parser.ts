@@ -1,5 +1,5 @@
 import type { Library } from './library'
-import { isMiddlewareCall, passOn } from './middleware'
+import { isMiddlewareCall, passOn } from './as-middleware'
 
 const MEDIA_TYPES: Partial<Record<string, string>> = {
   jsonParser: 'application/json',

@@ -14,7 +14,7 @@ import {
 } from '../run/values'
 import { checkSegments, segmentsIn, type Refusal, type Segment } from './joi/segments'
 import type { ForeignCall, Library, Probing } from './library'
-import { isMiddlewareCall, passOn } from './middleware'
+import { isMiddlewareCall, passOn } from './as-middleware'
 import { argumentOf, withStandIns } from './rebuilding'
 import { hidden, isErrorOf, libraryError, message, tell } from './refusals'
 

@@ -3,7 +3,7 @@ import { literal, text } from '../run/values'
 import { followReply, probeCallee, toReply, type Reply } from './guards/options'
 import { BASIC, showScheme } from './guards/tokens'
 import type { Library } from './library'
-import { isMiddlewareCall, passOn } from './middleware'
+import { isMiddlewareCall, passOn } from './as-middleware'
 
 const NAME = 'express-basic-auth'
 

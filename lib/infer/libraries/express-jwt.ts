@@ -21,7 +21,7 @@ import {
   type Unless,
 } from './guards/unless'
 import type { ForeignCall, Library } from './library'
-import { isMiddlewareCall, passOn } from './middleware'
+import { isMiddlewareCall, passOn } from './as-middleware'
 
 const NAME = 'express-jwt'
 

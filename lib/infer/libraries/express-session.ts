@@ -4,7 +4,7 @@ import { UNDEFINED, union, type Value } from '../run/values'
 import { probeCallee } from './guards/options'
 import { someText } from './guards/tokens'
 import type { Library } from './library'
-import { isMiddlewareCall, passOn } from './middleware'
+import { isMiddlewareCall, passOn } from './as-middleware'
 
 const NAME = 'express-session'
 /** Its key is not that of a cookie in the request, since it is never a parameter. */

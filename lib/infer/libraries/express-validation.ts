@@ -5,7 +5,7 @@ import { literal, text, TRUE, UNDEFINED, type Value } from '../run/values'
 import { detailsOf, pathIn } from './joi/errors'
 import { checkSegments, segmentsIn, type Refusal, type Segment } from './joi/segments'
 import type { Library, Probing } from './library'
-import { isMiddlewareCall, passOn } from './middleware'
+import { isMiddlewareCall, passOn } from './as-middleware'
 import { argumentOf, withStandIns } from './rebuilding'
 import { hidden, libraryError, message } from './refusals'
 

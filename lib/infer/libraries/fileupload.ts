@@ -4,7 +4,7 @@ import type { Path } from '../run/path'
 import { boolean, literal, UNDEFINED, unknown, type Value } from '../run/values'
 import { functionOf, plainOf } from './field-rules'
 import type { Library } from './library'
-import { isMiddlewareCall, passOn } from './middleware'
+import { isMiddlewareCall, passOn } from './as-middleware'
 import { fileSchema, isOperationsOwn, noteUploads, provide, sentFile, textFields } from './uploads'
 
 /** express-fileupload takes files under any name, so an operation's are those that it reads. */

@@ -9,7 +9,7 @@ import { literal, rejected, resolved, text, UNDEFINED, union, unknown } from '..
 import type { Value } from '../run/values'
 import { functionOf, plainOf } from './field-rules'
 import type { Library, Probing } from './library'
-import { isMiddlewareCall, passOn } from './middleware'
+import { isMiddlewareCall, passOn } from './as-middleware'
 import { fileSchema, noteUploads, provide, sentFile, textFields } from './uploads'
 
 /** What `multer()` was given. `storage` is the name of its engine's class. */

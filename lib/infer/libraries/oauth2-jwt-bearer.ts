@@ -7,7 +7,7 @@ import { constantOf, literal, union, type Value } from '../run/values'
 import { catching, followable, ownFunction, probeCallee } from './guards/options'
 import { BEARER, showScheme, someone, someText } from './guards/tokens'
 import type { ForeignCall, Library } from './library'
-import { isMiddlewareCall, passOn } from './middleware'
+import { isMiddlewareCall, passOn } from './as-middleware'
 
 const NAME = 'express-oauth2-jwt-bearer'
 const SCOPES = 'scopes'

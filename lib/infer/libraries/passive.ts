@@ -1,7 +1,7 @@
 import { give } from '../run/machine'
 import { identityOf, UNDEFINED } from '../run/values'
 import type { Library } from './library'
-import { isMiddlewareCall, passOn } from './middleware'
+import { isMiddlewareCall, passOn } from './as-middleware'
 
 /** Middleware that adds nothing to an operation's contract, and so is no gap in its reading. */
 export const passive: Library = {

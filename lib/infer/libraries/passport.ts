@@ -3,7 +3,7 @@ import type { Outcome } from '../run/path'
 import { literal, type Value } from '../run/values'
 import { followable, probeCallee } from './guards/options'
 import type { ForeignCall, Library } from './library'
-import { isMiddlewareCall, passOn } from './middleware'
+import { isMiddlewareCall, passOn } from './as-middleware'
 import { authenticate } from './passport/authenticate'
 import { extendRequest } from './passport/login'
 import {

@@ -13,7 +13,7 @@ import {
   type Reply,
 } from './guards/options'
 import type { Library, Probing } from './library'
-import { isMiddlewareCall, passOn } from './middleware'
+import { isMiddlewareCall, passOn } from './as-middleware'
 
 const NAME = 'express-rate-limit'
 

@@ -7,7 +7,7 @@ import type { Call, Machine } from '../../run/machine'
 import type { Outcome, Path } from '../../run/path'
 import { unknown, type Value } from '../../run/values'
 import type { ForeignCall, Probing } from '../library'
-import { passOn } from '../../libraries/middleware'
+import { passOn } from '../as-middleware'
 
 const MAX_DEPTH = 5
 

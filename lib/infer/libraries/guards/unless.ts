@@ -6,7 +6,7 @@ import type { Call } from '../../run/machine'
 import type { Outcome, Path } from '../../run/path'
 import { GAP, stringOf, constantOf, type Value } from '../../run/values'
 import type { Probing } from '../library'
-import { passOn } from '../../libraries/middleware'
+import { passOn } from '../as-middleware'
 import { settle } from './options'
 
 /** A pattern is taken to cover a path's parameter if it matches each of these. */

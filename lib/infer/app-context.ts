@@ -4,6 +4,9 @@ import { isOwn } from '../typescript/program'
 import type { Live } from './live/channel'
 import type { App } from './run/machine'
 
+const TESTS_MESSAGE =
+  /\be(?:rr(?:or)?)?\??\.message(?:\s*[=!]=|\??\.(?:includes|\w+With|match|indexOf|toLowerCase)\()|(?:switch \(|test\(|\w\[)\w+\.message/
+
 export function makeApp(converter: Converter, live: Live): App {
   const { sources } = converter
   const text = lazy(() =>
@@ -37,5 +40,6 @@ export function makeApp(converter: Converter, live: Live): App {
     summaries: new Map(),
     isInSource,
     isAssigned: (name) => assigned().has(name),
+    testsMessages: lazy(() => TESTS_MESSAGE.test(text())),
   }
 }

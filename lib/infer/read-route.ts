@@ -15,7 +15,9 @@ import type { RouteTypes } from './manifest'
 import type { Report, RouteFacts } from './question'
 import { readWay } from './read-way'
 import { joinAll, parentOf } from './run/facts'
-import type { App } from './run/machine'
+import type { Send } from './run/findings'
+import type { App, Machine } from './run/machine'
+import type { Path } from './run/path'
 import { InputSchemas, type Evidence } from './write/input-schema'
 import { remedyFor, toReport } from './write/report'
 import { isCatchAll, toRequest } from './write/request'
@@ -50,28 +52,22 @@ export function readRoute(
 
   const { machine, passesOn } = readWay(route, found, declared, app)
   const { findings } = machine
-  const kindOf = (send: (typeof findings.sends)[number]): string =>
-    statusesOf(send, machine).sort()[0]?.[0] ?? ''
-  const succeeding = ['[12d]', '3'].map((kinds) =>
-    findings.sends.filter(
-      (send) =>
-        new RegExp(kinds).test(kindOf(send)) &&
-        (send.isOwn || !findings.sends.some(({ isOwn }) => isOwn) || kindOf(send) !== 'd'),
-    ),
-  )
-  const successes = (succeeding.find((each) => each.length > 0) ?? []).map(({ path }) => path)
+  const successes = successesOf(machine)
   const facts = joinAll(successes.map((path) => path.facts))
 
   const readsBody =
     [...findings.uses].some(([key, use]) => parentOf(key) === 'body' && !use.isShared) ||
     findings.uses.get('body')?.node !== undefined
   const typed = typedParts(declared, readsBody, context)
-  const evidence: Evidence = { facts, uses: findings.uses, declared: typed, converter }
+  // An alias for any body gives way to a type that this one is given further on.
+  const isRetyped = !!findings.uses.get('body')?.types.length
+  const told = isRetyped ? typedParts(declared, false, context) : typed
+  const evidence: Evidence = { facts, uses: findings.uses, declared: told, converter }
   const inputs = new InputSchemas(evidence)
   const answers = findings.sends.map((send) =>
     answerOf(send, machine, declared.response, (key) => inputs.of(key)),
   )
-  const responses = toResponses(answers)
+  const responses = toResponses(answers, app)
   const statuses = Object.keys(responses)
   const isCutShort = successes.length === 0 && statuses.length > 0 && findings.gaps.length > 0
   const promised =
@@ -123,6 +119,22 @@ export function readRoute(
     },
     report: toReport({ findings, answers, facts, operation, credentials }, app.sources),
   }
+}
+
+/** Gives the paths on which a request gets what it came for: the first kind of them that there is. */
+function successesOf(machine: Machine): Path[] {
+  const { sends } = machine.findings
+  const hasOwn = sends.some(({ isOwn }) => isOwn)
+  const statusOf = (send: Send): string => statusesOf(send, machine).sort()[0] ?? ''
+  const mayBeOne = (send: Send): boolean => statusOf(send) === ANY_STATUS && (send.isOwn || !hasOwn)
+  const kinds: ((send: Send) => boolean)[] = [
+    // Beside a known success, a status that is not known is mostly that of an error which was caught.
+    (send) => /^[12]/.test(statusOf(send)) || (send.how === 'unknown' && mayBeOne(send)),
+    mayBeOne,
+    (send) => statusOf(send).startsWith('3'),
+  ]
+  const found = kinds.map((isOfKind) => sends.filter(isOfKind)).find((each) => each.length > 0)
+  return found?.map(({ path }) => path) ?? []
 }
 
 /** Some validators of documents want `items` of every array. */
@@ -230,13 +242,13 @@ function problemOf({ calls }: RouteFacts, isPlaced: boolean, { evaluator }: Tool
 function declaredResponses(
   { response }: Declared,
   answers: Answer[],
-  { converter }: Tools,
+  { converter, app }: Context,
 ): JsonObject {
   const schema = response && converter.schemaOf(response, { asJson: true })
   const bound = answers.filter(({ send }) => send.isOwn && send.how === 'json')
   if (!schema || bound.length === 0) return {}
   const others = answers.filter((each) => !bound.includes(each)).flatMap(({ statuses }) => statuses)
-  const responses = mapValues(toResponses(bound), (each, status) => {
+  const responses = mapValues(toResponses(bound, app), (each, status) => {
     const content = mapValues(asObject(asObject(each).content), () => ({ schema }))
     return status.startsWith('2') && !others.includes(status)
       ? { ...asObject(each), content }

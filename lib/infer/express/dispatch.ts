@@ -161,12 +161,8 @@ function handleErrors(
   machine: Interpreter,
 ): Passed {
   machine.stage = 'error'
-  const testsMessages = /message\s*(?:[=!]=|\.\w+\(|\)\s*\{|\])|test\(/.test(
-    nodeOf(handler)?.getText() ?? '',
-  )
-  const isNew = firstOfItsKind(
-    !testsMessages && failures.flatMap(({ value }) => value).length > FEW_ERRORS,
-  )
+  const areMany = failures.flatMap(({ value }) => value).length > FEW_ERRORS
+  const isNew = firstOfItsKind(areMany && !machine.app.testsMessages())
   const each = failures.flatMap(({ path, value }) =>
     value.filter((atom) => isNew(atom, path)).map((atom) => ({ path: path.fork(), value: [atom] })),
   )

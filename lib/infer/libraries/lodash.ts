@@ -46,13 +46,7 @@ export const lodash: Library = {
           return each
         })
     }
-    if (name === 'get' && names?.[0] && rest.length === 1)
-      return give(
-        call,
-        names
-          .flatMap((each) => each.split('.'))
-          .reduce((holder, key) => machine.member(holder, key, path), first),
-      )
+    if (name === 'get' && keys[0] !== undefined) return get(call)
     if (/^(?:assign|merge|extend)$/.test(name))
       return machine.call(global('Object', 'assign'), args, path)
     if (/^(?:clone(?:Deep)?|omitBy|pickBy|sortBy|orderBy|uniq(?:By)?|compact)$/.test(name))
@@ -63,6 +57,15 @@ export const lodash: Library = {
       ? machine.invoke(first, name, rest, path, { node })
       : undefined
   },
+}
+
+function get({ machine, path, node, args: [holder = [], where, fallback] }: ForeignCall): Outcome[] {
+  const steps = stringOf(where)?.split(/[.[\]]+/).filter(Boolean) ??
+    machine.elementsOf(where ?? [], path).items?.map((each) => stringOf(each) ?? '')
+  const value = (steps ?? []).reduce((each, key) => machine.member(each, key, path), holder)
+  if (!fallback) return [{ path, value }]
+  const { yes, no } = machine.branch(value, path, node)
+  return [...yes, ...no.map((each) => ({ path: each.path, value: fallback }))]
 }
 
 function isEmpty(value: Value, { machine, path, node }: ForeignCall): Outcome[] {

@@ -1,7 +1,7 @@
 // A test splits a path, and each side learns something of the request.
 import { ts } from 'ts-morph'
 import { asArray, type JsonObject } from '../../schema/json'
-import { isAbsent, isPresent, namesOf, type Fact } from './facts'
+import { isAbsent, isPresent, ITEM, keyOf, namesOf, type Fact } from './facts'
 import type { Machine } from './machine'
 import { opened } from './members'
 import type { Outcome, Path } from './path'
@@ -275,11 +275,13 @@ export function order(a: Atom, operator: ts.SyntaxKind, b: Atom, testing: Testin
   if (a.as !== 'length') testing.machine.use(a.key).shown ??= { type: 'number' }
   const yes = bound(isBelow, takesLimit)
   // A comparison with what is absent is false.
-  return teach(
-    a,
-    { yes: { ...yes, presence: 'defined' }, no: bound(!isBelow, !takesLimit) },
-    testing,
-  )
+  const no = bound(!isBelow, !takesLimit)
+  const sides = teach(a, { yes: { ...yes, presence: 'defined' }, no }, testing)
+  // What holds of each item holds of a list that has none.
+  const isEmptyIf = a.as === 'length' && holds(0) !== holds(1) ? (holds(0) ? TRUE : FALSE) : undefined
+  for (const side of sides)
+    if (side.value === isEmptyIf) side.path.assume(keyOf(a.key, ITEM), { presence: 'missing' })
+  return sides
 }
 
 /** Gives whether a value is one of some constants. */

@@ -1,6 +1,7 @@
 import type { ts } from 'ts-morph'
 import { mayBeCredential, namesOf } from './facts'
 import type { Findings } from './findings'
+import type { Machine } from './machine'
 
 const LOCATIONS: Partial<Record<string, string>> = {
   headers: 'header',
@@ -27,4 +28,14 @@ export function credentialAt(
     credentials.set(key, { scheme, node, isCertain: isStandard })
   }
   return key
+}
+
+/** Tells whether a request that has something thereby says who is calling. */
+export function showsCredential(key: string, { findings, stage }: Machine): boolean {
+  const [part, name = '', inner] = namesOf(key)
+  // A token that the route's own handler takes is its subject, as that of a link in an email is.
+  const mayBeSubject = part === 'body' || (part === 'query' && /^(?:token|key)$/i.test(name))
+  if (mayBeSubject && stage === 'last') return false
+  // One in the body has no scheme, but a request that has it is not one without credentials.
+  return findings.credentials.has(key) || (part === 'body' && !inner && /^(?:access_?)?token$/i.test(name))
 }

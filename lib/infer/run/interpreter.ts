@@ -6,7 +6,7 @@ import type { RouteFacts } from '../question'
 import { awaitValue } from './builtins/promises'
 import { callValue, invokeOn } from './calls'
 import { branch } from './conditions'
-import { credentialAt } from './credentials'
+import { credentialAt, showsCredential } from './credentials'
 import { toData } from './data'
 import { evaluate } from './expressions'
 import { isPresent, joinAll, keyOf, namesOf, parentOf, type Fact, type Facts } from './facts'
@@ -275,13 +275,7 @@ export class Interpreter implements Machine {
   }
 
   assume(path: Path, key: string, fact: Fact): Path {
-    const credential = isPresent(fact) ? this.findings.credentials.get(key) : undefined
-    // A token in the query of the route's own handler is its subject, as that of a link in an email is.
-    const isSubject =
-      namesOf(key)[0] === 'query' &&
-      this.stage === 'last' &&
-      /^(?:token|key)$/i.test(namesOf(key)[1] ?? '')
-    if (credential && !isSubject) path.authenticate(key)
+    if (isPresent(fact) && showsCredential(key, this)) path.authenticate(key)
     return path.assume(key, fact)
   }
 

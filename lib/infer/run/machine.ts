@@ -77,6 +77,8 @@ export interface App {
   isInSource(text: string): boolean
   /** Tells whether the app sets a property of this name anywhere but on `this`. */
   isAssigned(name: string): boolean
+  /** Tells whether the app anywhere decides by the message of an error. */
+  testsMessages(): boolean
 }
 
 export interface Machine {

@@ -187,6 +187,7 @@ function ofBuilt(atom: Built, name: string, access: Access): Value {
       ? (items[Number(name)] ?? UNDEFINED)
       : union(element ?? [], isFilled && name === '0' ? [] : UNDEFINED)
   }
+  if (name === 'hasOwnProperty') return [{ kind: 'foreign', package: 'global', names: ['Object', name] }]
   if (name === 'constructor')
     return atom.maker
       ? [atom.maker]

@@ -15,6 +15,7 @@ import type { Machine } from './machine'
 import { DELETED } from './members'
 import type { Outcome } from './path'
 import {
+  credentialIn,
   GAP,
   inputsIn,
   literal,
@@ -22,7 +23,6 @@ import {
   stringOf,
   text,
   union,
-  unknown,
   type Atom,
   type Value,
 } from './values'
@@ -87,7 +87,8 @@ function add(left: Value, right: Value, machine: Machine): Value {
   const is = (value: Value, type: string): boolean =>
     value.every((atom) => typeOfAtom(atom, machine) === type)
   if (is(left, 'string') || is(right, 'string')) return concatenate([left, right])
-  return is(left, 'number') && is(right, 'number') ? number() : unknown()
+  if (is(left, 'number') && is(right, 'number')) return number()
+  return [{ kind: 'unknown', from: credentialIn([left, right]) }]
 }
 
 /** Joins values as text. What is not known of it is a gap. */

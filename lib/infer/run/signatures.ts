@@ -50,7 +50,7 @@ export function signatureOf(values: Value[], path: Path, isRough = false): Signa
 function isDetail(atom: Atom, depth: number): boolean {
   if (atom.kind !== 'literal')
     return depth > 0 && (atom.kind === 'unknown' || atom.kind === 'input')
-  return typeof atom.value === 'string' && (depth > 1 || atom.value.includes(' '))
+  return typeof atom.value === 'string' && depth > 0 && (depth > 1 || atom.value.includes(' '))
 }
 
 /** Makes a test that is true of each error the first time that its like is met. */

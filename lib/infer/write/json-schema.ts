@@ -15,6 +15,7 @@ import { identityOf, type Atom, type Built, type Input, type Value } from '../ru
 import { combine, objectSchema } from './combine'
 import { shapeOfLive } from './live-shape'
 import { sentAs } from './sent-types'
+import { trusted } from './trusted'
 
 const MAX_DEPTH = 10
 
@@ -29,7 +30,7 @@ const ANYTHING: Written = { schema: {}, isOptional: true }
 
 export class JsonWriter {
   /** Counts what a model has described. A type that the app declares does not outrank that. */
-  private modelled = 0
+  modelled = 0
   private readonly active: Atom[] = []
 
   constructor(
@@ -42,8 +43,11 @@ export class JsonWriter {
   write(value: Value, expected?: Typed): Written {
     const all = value
       .flatMap((atom) => current(atom, this.path))
-      .map((atom) => this.ofAtom(atom, expected))
-    const schemas = all.map(({ schema }) => schema).filter(isObject)
+      .map((atom) => {
+        const before = this.modelled
+        return { ...this.ofAtom(atom, expected), isModelled: this.modelled > before }
+      })
+    const schemas = trusted(all, this.machine.app)
     return {
       schema: schemas.length > 0 ? combine(schemas) : undefined,
       isOptional: all.some(({ isOptional }) => isOptional),

@@ -73,7 +73,8 @@ export function isCatchAll(typed: Typed, converter: Converter): boolean {
 
 function isUploadNeeded(name: string, uploads: JsonObject, facts: Facts): boolean {
   const fact = facts.get(keyOf('files', name))
-  if (asObject(uploads[name]).type !== 'array') return isPresent(fact)
+  const isOnlyOne = Object.keys(uploads).length === 1 && isPresent(facts.get('files'))
+  if (asObject(uploads[name]).type !== 'array') return isPresent(fact) || isOnlyOne
   return fact?.presence === 'truthy' || Number(fact?.keywords?.minLength) > 0
 }
 

@@ -8,10 +8,11 @@ import { isBinaryType } from '../../typescript/convert/primitives'
 import { membersOf } from '../../typescript/program'
 import type { Send } from '../run/findings'
 import { typesOf } from '../run/hints'
-import type { Machine } from '../run/machine'
+import type { App, Machine } from '../run/machine'
 import { isNullish, type Atom } from '../run/values'
 import { combine } from './combine'
 import { JsonWriter } from './json-schema'
+import { trusted } from './trusted'
 
 /** The key of `responses` for a status that cannot be known. */
 export const ANY_STATUS = 'default'
@@ -27,6 +28,8 @@ export interface Answer {
   send: Send
   statuses: string[]
   bodies: [mediaType: string, schema: JsonObject][]
+  /** Whether a model has said what is in them. */
+  isModelled: boolean
 }
 
 export function statusesOf({ path, how }: Send, { app }: Machine): string[] {
@@ -84,7 +87,7 @@ export function answerOf(
       return schema ? [[set || JSON_TYPE, schema]] : []
     })
   })
-  return { send, statuses, bodies }
+  return { send, statuses, bodies, isModelled: writer.modelled > 0 }
 }
 
 /** Tells how `res.send()` treats a value. */
@@ -104,19 +107,19 @@ function kindOf(atom: Atom, writer: JsonWriter, { app }: Machine): 'text' | 'byt
 }
 
 /** Writes the `responses` of an operation. */
-export function toResponses(answers: Answer[]): JsonObject {
+export function toResponses(answers: Answer[], app: App): JsonObject {
   const all = answers.flatMap((answer) => answer.statuses.map((status) => ({ ...answer, status })))
   const responses = [...groupBy(all, ({ status }) => status)].map(
     ([status, own]): [string, JsonObject] => {
       const bodies = /^(?:204|205|304)$/.test(status)
         ? []
-        : own.flatMap(({ send, bodies: each }) =>
-            each.map(([type, schema]) => ({ node: send.node, type, schema })),
+        : own.flatMap(({ send, bodies: each, isModelled }) =>
+            each.map(([type, schema]) => ({ node: send.node, type, schema, isModelled })),
           )
       // What one line of code sends is one shape, with optional fields. Two lines may send two.
       const content = [...groupBy(bodies, ({ type }) => type)].map(([type, each]) => {
         const byLine = [...groupBy(each, ({ node }) => node).values()].map((sent) =>
-          combine(sent.map(({ schema }) => schema)),
+          combine(trusted(sent, app)),
         )
         return [type, { schema: combine(byLine, true) }] as const
       })

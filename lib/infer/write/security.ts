@@ -45,7 +45,8 @@ export function toSecurity(
     ...new Map(
       successes
         .flatMap((path) => path.credentials)
-        .map((set) => set.filter(counts))
+        .filter((set) => set.length === 0 || set.some((key) => credentials.has(key)))
+        .map((set) => set.filter((key) => credentials.has(key) && counts(key)))
         .map((set) => [set.join(), set]),
     ).values(),
   ]

@@ -51,6 +51,8 @@ const isNotNumber = testing(
 )
 const hasOwn: Builtin = ({ path, machine, node, args }, first) =>
   first.flatMap((atom) => hasProperty(atom, args[1] ?? [], { path: path.fork(), machine, node }))
+const hasOwnProperty: Builtin = (call, first) =>
+  hasOwn({ ...call, args: [call.self, first] }, call.self)
 const later: Builtin = ({ machine, path }, first) => {
   const { returned } = machine.attempt(() => machine.call(first, [], path.fork()))
   return [...returned.map((each) => each.path), path].map((on) => ({ path: on, value: unknown() }))
@@ -181,8 +183,8 @@ const BUILTINS: Partial<Record<string, Builtin>> = {
   },
   'Object.hasOwn': hasOwn,
   'Reflect.has': hasOwn,
-  'Object.prototype.hasOwnProperty': (call, first) =>
-    hasOwn({ ...call, args: [call.self, first] }, call.self),
+  'Object.prototype.hasOwnProperty': hasOwnProperty,
+  'Object.hasOwnProperty': hasOwnProperty,
   'Reflect.deleteProperty': ({ machine, path, args }, first) => {
     const name = stringOf(args[1])
     if (name !== undefined) machine.assign(first, name, DELETED, path)

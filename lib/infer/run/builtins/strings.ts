@@ -81,7 +81,11 @@ function ofLiteral({ value, isSoft }: Literal, name: string, call: Call): Outcom
   const { machine, args, path } = call
   if (name === 'toString' || name === 'valueOf')
     return give(call, name === 'valueOf' ? call.self : converted(call.self, 'text'))
-  const constants = args.map(constantOf)
+  const constants = args.map((arg) =>
+    arg[0]?.kind === 'regexp' && CUTS.test(name) && !String(value).includes(GAP)
+      ? new RegExp(arg[0].source, arg[0].flags)
+      : constantOf(arg),
+  )
   const isKnown =
     typeof value === 'string' &&
     !isSoft &&

@@ -65,7 +65,7 @@ export function makeRequest(route: RouteFacts, position: Position, machine: Mach
     },
     assigned(name, value, _machine, path) {
       if (!Object.hasOwn(PARTS, name)) return open.assigned?.(name, value, machine, path) ?? false
-      if (value.every(({ kind }) => kind === 'input')) return false
+      if (value.every((atom) => atom.kind === 'input' && !atom.as)) return false
       // What is put in its place is the same, cleaned or parsed, with whatever the server has added.
       for (const atom of value) {
         const { properties, rest } = path.contentOf(atom)

@@ -1,4 +1,5 @@
 import { asObject, type JsonObject } from '../../schema/json'
+import { ANY_FILE } from '../run/facts'
 import { give, type Acting, type Machine } from '../run/machine'
 import type { Path } from '../run/path'
 import { boolean, literal, UNDEFINED, unknown, type Value } from '../run/values'
@@ -51,7 +52,7 @@ function filesOf(maxSize: unknown, path: Path): Value {
       return sentFile([name], properties, on, machine)
     },
   }
-  return [path.make({ kind: 'unknown', behaviour })]
+  return [path.make({ kind: 'unknown', behaviour, from: ANY_FILE })]
 }
 
 function refuseLarge(

@@ -1,5 +1,5 @@
 import type { ts } from 'ts-morph'
-import { mayBeCredential, namesOf } from './facts'
+import { isPresent, mayBeCredential, namesOf, type Fact } from './facts'
 import type { Findings } from './findings'
 import type { Machine } from './machine'
 
@@ -31,11 +31,12 @@ export function credentialAt(
 }
 
 /** Tells whether a request that has something thereby says who is calling. */
-export function showsCredential(key: string, { findings, stage }: Machine): boolean {
+export function showsCredential(key: string, fact: Fact, { findings, stage }: Machine): boolean {
+  if (!isPresent(fact)) return false
   const [part, name = '', inner] = namesOf(key)
-  // A token that the route's own handler takes is its subject, as that of a link in an email is.
+  // A token that the route's own handler or validator takes is its subject, as that of a link in an email is.
   const mayBeSubject = part === 'body' || (part === 'query' && /^(?:token|key)$/i.test(name))
-  if (mayBeSubject && stage === 'last') return false
+  if (mayBeSubject && (stage === 'last' || fact.presence === 'defined')) return false
   // One in the body has no scheme, but a request that has it is not one without credentials.
   return findings.credentials.has(key) || (part === 'body' && !inner && /^(?:access_?)?token$/i.test(name))
 }

@@ -13,6 +13,9 @@ export function keyOf(...names: string[]): string {
   return names.join(SEPARATOR)
 }
 
+/** The key of which it is a fact that a request has some file. */
+export const ANY_FILE = keyOf('files', '*')
+
 export function namesOf(key: string): string[] {
   return key.split(SEPARATOR)
 }

@@ -9,7 +9,7 @@ import { branch } from './conditions'
 import { credentialAt, showsCredential } from './credentials'
 import { toData } from './data'
 import { evaluate } from './expressions'
-import { isPresent, joinAll, keyOf, namesOf, parentOf, type Fact, type Facts } from './facts'
+import { joinAll, keyOf, namesOf, parentOf, type Fact, type Facts } from './facts'
 import { noFindings, type Send, type Use } from './findings'
 import { fromLive } from './from-live'
 import { newExits, runFunction } from './functions'
@@ -268,14 +268,16 @@ export class Interpreter implements Machine {
     let use = this.findings.uses.get(key)
     const parent = parentOf(key)
     if (!use && parent) this.use(parent, node)
-    if (!use) this.findings.uses.set(key, (use = { node, types: [], isShared: true }))
+    if (!use) this.findings.uses.set(key, (use = { node: undefined, types: [], isShared: true }))
+    // What middleware for all routes does with a whole body, as a sanitiser does, says nothing of this one's.
+    if (!parent && this.stage === 'shared') return { ...use, types: [] }
     use.node ??= node
     use.isShared &&= this.stage === 'shared' || this.stage === 'error' || this.stage === 'later'
     return use
   }
 
   assume(path: Path, key: string, fact: Fact): Path {
-    if (isPresent(fact) && showsCredential(key, this)) path.authenticate(key)
+    if (showsCredential(key, fact, this)) path.authenticate(key)
     return path.assume(key, fact)
   }
 

@@ -4,7 +4,7 @@ import type { Typed } from '../../typescript/convert/context'
 import type { Converter } from '../../typescript/convert/converter'
 import { membersOf } from '../../typescript/program'
 import type { RouteFacts } from '../question'
-import { isPresent, keyOf, type Facts } from '../run/facts'
+import { ANY_FILE, isPresent, keyOf, type Facts } from '../run/facts'
 import type { Findings } from '../run/findings'
 import { InputSchemas, type Evidence } from './input-schema'
 import { toParameter } from './parameter'
@@ -73,7 +73,7 @@ export function isCatchAll(typed: Typed, converter: Converter): boolean {
 
 function isUploadNeeded(name: string, uploads: JsonObject, facts: Facts): boolean {
   const fact = facts.get(keyOf('files', name))
-  const isOnlyOne = Object.keys(uploads).length === 1 && isPresent(facts.get('files'))
+  const isOnlyOne = Object.keys(uploads).length === 1 && isPresent(facts.get(ANY_FILE))
   if (asObject(uploads[name]).type !== 'array') return isPresent(fact) || isOnlyOne
   return fact?.presence === 'truthy' || Number(fact?.keywords?.minLength) > 0
 }

@@ -19,7 +19,9 @@ export function makeApp(converter: Converter, live: Live): App {
   const found = (pattern: RegExp): (() => Set<string | undefined>) =>
     lazy(() => new Set([...text().matchAll(pattern)].map((match) => match[1])))
   const words = found(/([\w$]+)/g)
-  const assigned = found(/(?<!\bthis|exports)\.([\w$]+)\s*(?:=(?!=)|\+\+|--|[-+|&?]+=)/g)
+  const assigned = found(
+    /(?<!\b(?:this|req|request|res)|exports)\.([\w$]+)\s*(?:=(?!=)|\+\+|--|[-+|&?]+=)/g,
+  )
   const known = new Map<string, boolean>()
   const isInSource = (value: string): boolean => {
     if (!known.has(value))

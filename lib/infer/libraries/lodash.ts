@@ -59,8 +59,16 @@ export const lodash: Library = {
   },
 }
 
-function get({ machine, path, node, args: [holder = [], where, fallback] }: ForeignCall): Outcome[] {
-  const steps = stringOf(where)?.split(/[.[\]]+/).filter(Boolean) ??
+function get({
+  machine,
+  path,
+  node,
+  args: [holder = [], where, fallback],
+}: ForeignCall): Outcome[] {
+  const steps =
+    stringOf(where)
+      ?.split(/[.[\]]+/)
+      .filter(Boolean) ??
     machine.elementsOf(where ?? [], path).items?.map((each) => stringOf(each) ?? '')
   const value = (steps ?? []).reduce((each, key) => machine.member(each, key, path), holder)
   if (!fallback) return [{ path, value }]

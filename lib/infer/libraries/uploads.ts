@@ -29,8 +29,16 @@ export function sentFile(
   path: Path,
   machine: Machine,
 ): Value {
-  const file = machine.input(keyOf('files', ...names))
-  for (const [name, value] of Object.entries(properties)) machine.assign(file, name, value, path)
+  const from = keyOf('files', ...names)
+  const file = machine.input(from)
+  // A test of `req.file?.path` is one of the file.
+  for (const [name, value] of Object.entries(properties))
+    machine.assign(
+      file,
+      name,
+      value.map((atom) => ({ ...atom, from })),
+      path,
+    )
   return file
 }
 

@@ -278,7 +278,8 @@ export function order(a: Atom, operator: ts.SyntaxKind, b: Atom, testing: Testin
   const no = bound(!isBelow, !takesLimit)
   const sides = teach(a, { yes: { ...yes, presence: 'defined' }, no }, testing)
   // What holds of each item holds of a list that has none.
-  const isEmptyIf = a.as === 'length' && holds(0) !== holds(1) ? (holds(0) ? TRUE : FALSE) : undefined
+  const isEmptyIf =
+    a.as === 'length' && holds(0) !== holds(1) ? (holds(0) ? TRUE : FALSE) : undefined
   for (const side of sides)
     if (side.value === isEmptyIf) side.path.assume(keyOf(a.key, ITEM), { presence: 'missing' })
   return sides

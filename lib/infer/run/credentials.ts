@@ -38,5 +38,8 @@ export function showsCredential(key: string, fact: Fact, { findings, stage }: Ma
   const mayBeSubject = part === 'body' || (part === 'query' && /^(?:token|key)$/i.test(name))
   if (mayBeSubject && (stage === 'last' || fact.presence === 'defined')) return false
   // One in the body has no scheme, but a request that has it is not one without credentials.
-  return findings.credentials.has(key) || (part === 'body' && !inner && /^(?:access_?)?token$/i.test(name))
+  return (
+    findings.credentials.has(key) ||
+    (part === 'body' && !inner && /^(?:access_?)?token$/i.test(name))
+  )
 }

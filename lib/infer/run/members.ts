@@ -187,7 +187,8 @@ function ofBuilt(atom: Built, name: string, access: Access): Value {
       ? (items[Number(name)] ?? UNDEFINED)
       : union(element ?? [], isFilled && name === '0' ? [] : UNDEFINED)
   }
-  if (name === 'hasOwnProperty') return [{ kind: 'foreign', package: 'global', names: ['Object', name] }]
+  if (name === 'hasOwnProperty')
+    return [{ kind: 'foreign', package: 'global', names: ['Object', name] }]
   if (name === 'constructor')
     return atom.maker
       ? [atom.maker]
@@ -253,7 +254,9 @@ function ofForeign(atom: Foreign, name: string, access: Access): Value {
     if (name === 'default' && isImported) return [atom]
     if (live.type === 'opaque' && isImported)
       return typed([{ kind: 'foreign', names: [], ...origin }])
-    return isSettled && live.type !== 'opaque' ? UNDEFINED : typed(childOf(atom, name))
+    // What a factory was given does not grow, whatever else in the app has a property of that name.
+    const isWhole = isSettled || (!!atom.isFixed && !!app.live.ask('keys', live.id)?.length)
+    return isWhole && live.type !== 'opaque' ? UNDEFINED : typed(childOf(atom, name))
   }
   if ('getter' in property) {
     const getter = fromLive(property.getter, app)

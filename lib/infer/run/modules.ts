@@ -48,6 +48,15 @@ export function importedValue(
   const live = (isCopied ? loaded : undefined) ?? asHeld?.() ?? exported(loaded)
   const [, name, inner = ''] = /^((?:@[\w.-]+\/)?\w[\w.:-]*)(?:\/(.*))?$/.exec(specifier.text) ?? []
   if (!name) return fromLive(live, app)
+  // Its promises are read as the built-in ones.
+  if (name === 'bluebird')
+    return [
+      {
+        kind: 'foreign',
+        package: 'global',
+        names: ['Promise', ...names.filter((each) => !/^(?:default|Promise)$/.test(each))],
+      },
+    ]
   const path = [...(/^(?:lodash|validator)/.test(name) ? inner.split('/').slice(-1) : []), ...names]
   const origin = {
     package: name.replace(/^node:/, ''),

@@ -55,7 +55,7 @@ function valueFor(name: string): string {
   if (name === 'NODE_ENV') return 'development'
   if (/port$|expir|ttl|timeout|limit|max|rounds/i.test(name)) return '3000'
   if (/host$/i.test(name)) return '127.0.0.1'
-  if (/e?mail(?:_from)?$/i.test(name)) return `${MARK}@example.invalid`
+  if (/e?mail(?:_from)?$/i.test(name)) return `${MARK}@example.com`
   const scheme = SCHEMES.find(([pattern]) => pattern.test(name))?.[1] ?? 'http'
   if (/(?:ur[il]|dsn|connection(?:_?string)?)$/i.test(name)) return `${scheme}://127.0.0.1/${MARK}`
   // Keys are often held to a length of 32.

@@ -65,9 +65,9 @@ export async function typeTools(): Promise<Figure[]> {
         const [method = '', path = ''] = key.split(' ')
         const item = paths[`/items${n}${path}`] ?? paths[`/items${n}${path}/`]
         return (
-          Object.keys(
-            (item?.[method] as { responses?: object } | undefined)?.responses ?? {},
-          ).join() === statuses
+          Object.keys((item?.[method] as { responses?: object } | undefined)?.responses ?? {})
+            .filter((status) => status !== '500')
+            .join() === statuses
         )
       }),
     )

@@ -72,7 +72,7 @@ describe('the manual', function () {
 
   it('has a first example whose types give its document', async () => {
     const { paths } = JSON.parse((await project.cli('spec', 'README-1.ts')).stdout)
-    assert.equal(briefOperation(paths['/pets'].post), 'body NewPet; 201 Pet')
+    assert.equal(briefOperation(paths['/pets'].post), 'body NewPet; 201 Pet; 400; 415')
   })
 
   it('has JSON that parses, and commands and flags that exist', () => {

@@ -234,7 +234,7 @@ const cases = {
   ],
   'Zod on the query': [
     post('z.object({ page: z.coerce.number().optional(), q: z.string() }).parse(req.query)'),
-    'query q:string; query page?:number; 204',
+    'query page?:number; query q:string; 204',
   ],
   destructuring: [
     post('const { name, size = 1 } = req.body; service.save({ name })'),

@@ -88,7 +88,7 @@ describe('types in a running app', function () {
     assert.equal(project.read('types.json'), printed.stdout)
     assert.equal(
       printed.stdout,
-      fs.readFileSync(path.join(__dirname, 'fixtures/manifest-1.json'), 'utf8'),
+      fs.readFileSync(path.join(__dirname, 'fixtures/manifest-2.json'), 'utf8'),
     )
     twin.write('app.ts', APP.replace('@minLength 1', '@minLength 2'))
     twin.write('types.json', printed.stdout)
@@ -207,7 +207,7 @@ describe('a manifest', () => {
   it('that cannot be used says why', async () => {
     for (const [given, message] of [
       ['gone.json', /routebook types <entry> -o gone.json/],
-      [{ ...manifest, version: 2 }, /format version 2/],
+      [{ ...manifest, version: 3 }, /format version 3/],
       [{ openapi: '3.1.0' }, /not a manifest/],
       [{ ...manifest, routes: [] }, /damaged/],
     ]) {

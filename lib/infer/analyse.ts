@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs'
 import { dirname, sep } from 'node:path'
+import { debuglog } from 'node:util'
 import { messageOf } from '../errors'
 import { findUp } from '../files'
 import { isBuildOutput } from '../typescript/config'
@@ -73,7 +74,7 @@ export function analyse({ tsconfig, routeFacts, files, exports: names, line }: Q
       routes[route.key] = types
       reports[route.key] = report
     } catch (error) {
-      if (process.env.ROUTEBOOK_DEBUG) console.error(error)
+      debuglog('routebook')('%O', error)
       routes[route.key] = { problem: `the compiler failed on it (${messageOf(error)})` }
     }
   }

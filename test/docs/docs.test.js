@@ -75,6 +75,15 @@ describe('the manual', function () {
     assert.equal(briefOperation(paths['/pets'].post), 'body NewPet; 201 Pet; 400; 415')
   })
 
+  it('has an example of what is read', async () => {
+    const { paths } = JSON.parse((await project.cli('spec', 'reading-1.js')).stdout)
+    assert.equal(
+      briefOperation(paths['/pets'].post),
+      'body {name:string,legs?:number}; 201 {id:number,name:string,legs:number}; 401 {error:string}; 422 {error:string}',
+    )
+    assert.deepEqual(paths['/pets'].post.security, [{ 'x-api-key_header': [] }])
+  })
+
   it('has JSON that parses, and commands and flags that exist', () => {
     for (const { code } of blocksOf('json')) JSON.parse(code)
     const commands = read('test/surface/commands.txt')

@@ -188,6 +188,41 @@ describe('the document', () => {
     assert.deepEqual(Object.keys(oapi.document.paths), ['/', '/api/a', '/apiary', '/x/api'])
   })
 
+  it('keeps the URL of each route with basePath', () => {
+    const urlsWith = (servers, basePath = '/api') => {
+      const { app, oapi } = setUp({ ...(servers && { servers }) }, { basePath })
+      app.get([`${basePath}/a`, '/health'], ok)
+      const { paths, servers: shared } = oapi.document
+      return Object.entries(paths).map(
+        ([path, { get }]) => (get.servers ?? shared)[0].url.replace(/\/$/, '') + path,
+      )
+    }
+    assert.deepEqual(urlsWith(), ['/api/a', '/health'])
+    assert.deepEqual(urlsWith(undefined, '/:shop'), ['/{shop}/a', '/health'])
+    for (const url of ['https://a.test', 'https://a.test/', 'https://a.test/api'])
+      assert.deepEqual(urlsWith([{ url }]), ['https://a.test/api/a', 'https://a.test/health'])
+  })
+
+  it('lists what validPath can refuse with, and keeps what the user has said of it', () => {
+    const base = { components: { securitySchemes: { key: { type: 'http', scheme: 'bearer' } } } }
+    const { app, oapi } = setUp(base, { security: { key: () => true } })
+    const requestBody = json(text)
+    const mine = { description: 'Mine' }
+    const id = { name: 'id', in: 'path', required: true, schema: text }
+    app.post('/all', oapi.validPath({ requestBody, security: [{ key: [] }] }), ok)
+    app.post('/optional', oapi.validPath({ security: [{ key: [] }, {}] }), ok)
+    app.post('/any/:id', oapi.validPath({ parameters: [id] }), ok)
+    app.post('/own', oapi.validPath({ requestBody, responses: { 400: mine } }), ok)
+    app.post('/range', oapi.validPath({ requestBody, responses: { '4XX': mine } }), ok)
+    app.post('/unchecked', oapi.path({ requestBody }), ok)
+    const { paths } = oapi.document
+    assert.deepEqual(
+      Object.values(paths).map(({ post }) => Object.keys(post.responses).join()),
+      ['400,401,415,default', 'default', 'default', '400,415', '4XX', 'default'],
+    )
+    assert.deepEqual(paths['/own'].post.responses[400], mine)
+  })
+
   it("gives a mounted app's own paths, and its mount as the server", () => {
     const { app, oapi } = setUp()
     express().get('/outside', ok).use('/v2', app.get('/a', ok))

@@ -255,7 +255,7 @@ const cases = {
     class Other extends Base { send(res: Response) { res.sendStatus(203) } }
     const any = [new Base(), new Other()].find(() => maybe) ?? new Base()
     app.get(PATH, (req, res) => { if (maybe) any.send(res); else any.keep(res) })`,
-    '201; 202',
+    '201 text/plain string; 202 text/plain string',
   ],
   'a plain object as an error': [
     'app.get(PATH, (req, res, next) => { if (maybe) next({ status: 409 }); else res.sendStatus(204) })',

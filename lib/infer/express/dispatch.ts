@@ -1,4 +1,5 @@
 // Takes a request along its way as Express would: from layer to layer, and with an error to the error handlers.
+import { debuglog } from 'node:util'
 import type { LiveObject } from '../live/protocol'
 import type { RouteFacts, StopFacts } from '../question'
 import { keyOf } from '../run/facts'
@@ -219,7 +220,7 @@ function run(
         nodeOf(handler),
         error instanceof TooSlow ? 'there is too much code to follow' : 'the reader failed here',
       )
-      if (process.env.ROUTEBOOK_DEBUG && !(error instanceof TooSlow)) console.error(error)
+      if (!(error instanceof TooSlow)) debuglog('routebook')('%O', error)
       start.isGuessed = true
       if (value.length > 0) passed.errors.push({ path: start, value })
       else passed.on.push(start)

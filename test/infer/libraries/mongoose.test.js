@@ -83,7 +83,7 @@ for (const { version, from, more } of VERSIONS) {
           '200 {author:User|null,comments:{text:string,by?:{name:string,_id:string}|null,_id:string}[],_id:string}; 404',
         'GET /later': '200 {author:{email:string,_id:string}|null,_id:string}; 404',
         'GET /kept': '200 User; 404',
-        'GET /totals': '200 object[]',
+        'GET /totals': '200 Post[]',
         'GET /shops': '200 {results:Shop[],total:integer}',
       }))
 

@@ -102,9 +102,7 @@ export class Document implements Acting, Owner {
     const writes = all.filter((each) => !isBarred(each, { model: this.model, path, machine }))
     if (writes.length === 0) return
     const missingIn = (view: View): string[] =>
-      writes
-        .filter(({ name, field }) => !isShown(view, name, field.isSelected))
-        .map(({ name }) => name)
+      writes.filter(({ name, field }) => !isShown(view, name, field)).map(({ name }) => name)
     if (this.views.on(path).some((view) => missingIn(view).length > 0))
       this.views.change(path, (view) => {
         const added = missingIn(view)
@@ -131,6 +129,13 @@ export class Document implements Acting, Owner {
     if (isChecked) refuseInvalid(writes, writing)
     refuseDuplicates(writes, writing)
     this.unsaved.change(path, () => [])
+    this.stamp(path)
+  }
+
+  /** Notes that it has been saved. */
+  stamp(path: Path): void {
+    if (!this.views.on(path).some(({ isUnsaved }) => isUnsaved)) return
+    this.views.change(path, (view) => ({ ...view, isUnsaved: undefined }))
   }
 
   populate(args: unknown[], path: Path, machine: Machine): void {

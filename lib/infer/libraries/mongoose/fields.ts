@@ -1,5 +1,5 @@
 // Reads a schema's paths, in the app's thread.
-import type { JsonObject } from '../../../schema/json'
+import { isObject, type JsonObject } from '../../../schema/json'
 import { dataOf, isObjectLike } from '../../live/descriptors'
 
 interface SchemaType {
@@ -48,11 +48,15 @@ export interface Field<Class> {
   isSupplied: boolean
   /** Whether Mongoose keeps it, as it does ids, versions and timestamps. */
   isAutomatic?: boolean
+  /** Whether it is first set when the document is saved. */
+  isStamp?: boolean
   /** Whether a hook removes it before each save, as is done with a password's confirmation. */
   isTransient?: boolean
   /** Whether it is there only when it is populated. */
   isVirtual?: boolean
   isAutopopulated?: boolean
+  /** How it is then populated, where that is known. */
+  autopopulation?: { select?: unknown; isLimited?: boolean } | undefined
   /** Whether a document that lacks it is refused. */
   isNeeded: boolean
   /** Its other validators, as keywords. `custom` stands for any that has none. */
@@ -88,6 +92,13 @@ export function modelNamed(holder: unknown, name: string): object | undefined {
     .find((each) => isModel(each))
 }
 
+/** Lists the kinds of document that a model or a subdocument's class gives, itself first. */
+export function variantsOf(maker: object): object[] {
+  // Mongoose makes a discriminator inherit from its base, list and all.
+  const own = Object.hasOwn(maker, 'discriminators') ? dataOf(maker, 'discriminators') : undefined
+  return [maker, ...Object.values(own ?? {}).filter(isObjectLike)]
+}
+
 /** Lists the functions that run before an operation. */
 export function hooksOf(schema: Schema, operation: string): object[] {
   const all = dataOf(schema, 's', 'hooks', '_pres') as Map<string, { fn: object }[]> | undefined
@@ -111,10 +122,10 @@ export function fieldsOf(maker: object, model: object): Fields<object> {
     field.isTransient = isCleared && field.isNeeded
     field.isSure = (field.isSure && !isCleared) || stamps.includes(path) || path === '_id'
     field.isSupplied ||= own.some(([, , nothing]) => !nothing)
+    const isKept = stamps.includes(path) || path === schema.options.versionKey
+    field.isStamp = isKept && type.defaultValue === undefined
     field.isAutomatic =
-      stamps.includes(path) ||
-      [schema.options.versionKey, schema.options.discriminatorKey].includes(path) ||
-      (path === '_id' && field.isSupplied)
+      isKept || path === schema.options.discriminatorKey || (path === '_id' && field.isSupplied)
   }
   for (const [path, { options }] of Object.entries(schema.virtuals))
     if (options?.ref ?? options?.refPath) fields[path] = virtualOf(options, model)
@@ -155,6 +166,7 @@ function fieldOf(outer: SchemaType, model: object): Field<object> {
     isNullable: defaultValue === null || option('default') === null || choices.includes(null),
     isSupplied: hasDefault,
     isAutopopulated: !!option('autopopulate'),
+    autopopulation: autopopulationOf(option('autopopulate')),
     isNeeded: isRequired && !hasDefault,
     rules,
   }
@@ -186,9 +198,17 @@ function virtualOf(options: Record<string, unknown>, model: object): Field<objec
     isAutomatic: true,
     isVirtual: true,
     isAutopopulated: !!options.autopopulate,
+    autopopulation: autopopulationOf(options.autopopulate),
     isNeeded: false,
     rules: {},
   }
+}
+
+function autopopulationOf(option: unknown): Field<object>['autopopulation'] {
+  if (!isObject(option)) return option === true ? {} : undefined
+  const select = dataOf(option, 'select')
+  const isRead = Object.keys(option).every((name) => /^(?:select|maxDepth)$/.test(name))
+  return isRead && !isObjectLike(select) ? { select, isLimited: 'maxDepth' in option } : undefined
 }
 
 function targetOf(ref: unknown, model: object): object | undefined {

@@ -1,8 +1,9 @@
 import type { LiveValue } from '../../live/protocol'
 import { give, type Call } from '../../run/machine'
 import type { Outcome, Path } from '../../run/path'
-import { stringOf, UNDEFINED, type Value } from '../../run/values'
+import { literal, stringOf, UNDEFINED, type Value } from '../../run/values'
 import type { ForeignCall, Library } from '../library'
+import { Aggregate } from './aggregate'
 import { Document, documentIn } from './document'
 import { isModel } from './fields'
 import { callOfIds } from './ids'
@@ -21,6 +22,15 @@ export const mongoose: Library = {
   packages: ['mongoose', 'bson'],
   recognise: isModel,
   probes,
+  member(holder, name, _path, machine) {
+    const model = name === 'collection' ? modelIn([holder], machine) : undefined
+    if (!model) return undefined
+    // A `$lookup` may name its collection in this way.
+    const properties = new Map(
+      ['name', 'collectionName'].map((key) => [key, literal(model.collection)]),
+    )
+    return [{ kind: 'unknown', truth: true, content: { properties } }]
+  },
   call(call) {
     const { machine, callee, self, name, args, path } = call
     const model = modelIn(self, machine)
@@ -44,6 +54,8 @@ function callOfModel(model: Model, call: ForeignCall): Outcome[] | undefined {
   const [first = UNDEFINED, ...rest] = givenTo(call)
   if (startsQuery(name)) return new Query(model, path).call(name, call)
   switch (name) {
+    case 'aggregate':
+      return new Aggregate(model, path).start(call)
     case 'hydrate':
       return give(call, new Document(model, WHOLE).value)
     case 'create':
@@ -62,17 +74,24 @@ function callOfModel(model: Model, call: ForeignCall): Outcome[] | undefined {
     case 'populate':
       return settle(call, (on) => {
         const options = rest.map((each) => dataIn(each, call))
-        const all = first.flatMap((atom) =>
-          atom.kind === 'built' && atom.isArray ? machine.elementsOf([atom], on).element : atom,
-        )
+        const all = contentsOf(first, { ...call, path: on })
         for (const atom of all) documentIn(atom)?.populate(options, on, machine)
         // What becomes of plain objects is not followed.
         const isFollowed = all.every((atom) => atom.kind === 'literal' || documentIn(atom))
         return [{ path: on, value: isFollowed ? first : [{ kind: 'unknown', schema: {} }] }]
       })
     default:
+      // A method that is not followed, such as `bulkSave` or a plugin's `register`, may save it.
+      for (const atom of contentsOf(first, call)) documentIn(atom)?.stamp(path)
       return paginate(model, call)
   }
+}
+
+/** Gives one thing, or the items of a list. */
+function contentsOf(value: Value, { machine, path }: Call): Value {
+  return value.flatMap((atom) =>
+    atom.kind === 'built' && atom.isArray ? machine.elementsOf([atom], path).element : atom,
+  )
 }
 
 /** `select: false` hides a field from queries only, so a new document has all that it is given. */
@@ -80,7 +99,7 @@ function newDocument(model: Model, data: Value, path: Path, { machine }: Call): 
   const plus = Object.entries(model.fields)
     .filter(([, field]) => field.isSelected === false && field.isSupplied)
     .map(([name]) => name)
-  const document = new Document(model, { ...WHOLE, plus })
+  const document = new Document(model, { ...WHOLE, plus, isUnsaved: true })
   document.wrote(store('', data, { model, path, machine }), path, machine, true)
   for (const [name, value] of data.flatMap((atom) => [...path.contentOf(atom).properties]))
     if (value.some(documentIn)) document.assigned(name, value, machine, path)

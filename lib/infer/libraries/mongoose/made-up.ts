@@ -1,7 +1,7 @@
 // Makes documents that are never saved, in the app's thread. No default, setter or hook runs for them.
 import type { JsonObject } from '../../../schema/json'
 import { dataOf } from '../../live/descriptors'
-import { fieldsOf, typeOf, type Field } from './fields'
+import { fieldsOf, typeOf, variantsOf, type Field } from './fields'
 import { isShown, within, type View } from './view'
 
 /**
@@ -36,6 +36,8 @@ export class MadeUp {
   readonly origins = new Map<string, JsonObject>()
   /** How many levels of documents were made. */
   depth = 0
+  /** The most kinds that one of them could have been of. */
+  variants = 1
   private readonly mongoose: Mongoose
   private readonly active: object[] = []
   private count = 1000
@@ -44,18 +46,23 @@ export class MadeUp {
     private readonly model: object,
     private readonly isLean: boolean,
     private readonly wanted: Filling,
+    /** Which discriminator to make, wherever there are some. The first is the base. */
+    private readonly variant = 0,
     /** The documents above this level are hollow, so that there is something in them to fill. */
     private readonly level = 0,
   ) {
     this.mongoose = dataOf(model, 'base') as Mongoose
   }
 
-  document(maker: object, view: View<object>): object {
+  document(base: object, view: View<object>): object {
+    const variants = variantsOf(base)
+    this.variants = Math.max(this.variants, variants.length)
+    const maker = variants[this.variant] ?? base
     const data: JsonObject = {}
     const virtuals: JsonObject = {}
-    this.depth = Math.max(this.depth, this.active.push(maker))
+    this.depth = Math.max(this.depth, this.active.push(base))
     const fields = Object.entries(fieldsOf(maker, this.model)).filter(([path, field]) =>
-      isInView(path, field, view),
+      isInView(path, field, view, this.isLean),
     )
     for (const [index, [path, field]] of fields.entries()) {
       const names = field.isVirtual ? [path] : path.split('.')
@@ -85,8 +92,7 @@ export class MadeUp {
 
   private has(path: string, field: Field<object>, view: View<object>): boolean {
     const isPopulated = path in view.populated
-    const isSure = field.isSure && !view.maybe.includes(path) && (!view.isLoose || path === '_id')
-    if (isSure || this.filling === 'full') return true
+    if (isSureIn(view, path, field) || this.filling === 'full') return true
     if (this.filling === 'nulls') return mayBeNull(path, field, view)
     return (
       this.filling === 'hollow' && (isPopulated || !!field.embedded || field.wrappers.length > 0)
@@ -121,7 +127,8 @@ export class MadeUp {
       const target = population.model ?? field.target
       return target ? this.document(target, population.view) : anything
     }
-    if (field.isReference && (view.isOpen || field.isAutopopulated)) return anything
+    if (field.isReference && (view.isOpen || (field.isAutopopulated && !this.isLean)))
+      return anything
     const value = this.scalar(field)
     if (value === undefined) return anything
     const json = JSON.stringify(value)
@@ -143,9 +150,19 @@ export class MadeUp {
   }
 }
 
-function isInView(path: string, field: Field<unknown>, view: View<unknown>): boolean {
-  const isFetched = path in view.populated || !!field.isAutopopulated
-  return (field.isVirtual ? isFetched : !field.isTransient) && isShown(view, path, field.isSelected)
+function isInView(
+  path: string,
+  field: Field<unknown>,
+  view: View<unknown>,
+  isLean: boolean,
+): boolean {
+  const isFetched = path in view.populated || (!!field.isAutopopulated && !isLean)
+  return (field.isVirtual ? isFetched : !field.isTransient) && isShown(view, path, field)
+}
+
+function isSureIn(view: View<unknown>, path: string, field: Field<unknown>): boolean {
+  const mayBeLeftOut = view.maybe.includes(path) || (!!view.isLoose && path !== '_id')
+  return field.isSure && !mayBeLeftOut && !(view.isUnsaved && field.isNeeded)
 }
 
 /** A reference is populated with null where its target is gone. */

@@ -34,7 +34,7 @@ export function fieldValue(owner: Owner, name: string, view: View, machine: Mach
   const field = owner.model.fields[name]
   if (!field) return UNDEFINED
   const isPopulated = name in view.populated
-  if (!isShown(view, name, field.isSelected) || (field.isVirtual && !isPopulated))
+  if (!isShown(view, name, field) || (field.isVirtual && !isPopulated))
     // A test of it may still go either way, since a hook that was not followed can have set it.
     return [{ kind: 'unknown', behaviour: { library: LIBRARY, json: () => UNDEFINED } as Acting }]
   const item = itemOf(owner, name, field, view, machine)

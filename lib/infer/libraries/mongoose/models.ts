@@ -1,5 +1,5 @@
 // A model as the compiler's thread knows it.
-import { canonicalJson, isObject, type JsonObject } from '../../../schema/json'
+import { asObject, canonicalJson, isObject, type JsonObject } from '../../../schema/json'
 import type { LiveObject, LiveValue } from '../../live/protocol'
 import type { App, Machine } from '../../run/machine'
 import type { Value } from '../../run/values'
@@ -72,11 +72,18 @@ export function fieldAt(model: Model, path: string, machine: Machine): Field<Han
 
 /** Gives the schema of a document. Each part of it that is a whole model is that model's component. */
 export function schemaOf(model: Model, view: View, form: Form, machine: Machine): JsonObject {
-  const written = (of: Model, how: View, as: Form): JsonObject =>
-    (ask(machine, 'serialise', of.handle, of.root, how, as) as JsonObject | undefined) ?? {}
+  const schema = serialised(model, view, form, machine)
+  return withComponents(schema, modelsIn(model, view, machine), machine)
+}
+
+export function serialised(model: Model, view: View, form: Form, machine: Machine): JsonObject {
+  return asObject(ask(machine, 'serialise', model.handle, model.root, view, form))
+}
+
+export function withComponents(whole: JsonObject, models: Model[], machine: Machine): JsonObject {
   const wholes = new Map(
-    modelsIn(model, view, machine).map((each) => [
-      canonicalJson(written(each, WHOLE, { method: 'toJSON' })),
+    models.map((each) => [
+      canonicalJson(serialised(each, WHOLE, { method: 'toJSON' }, machine)),
       each.name,
     ]),
   )
@@ -87,7 +94,7 @@ export function schemaOf(model: Model, view: View, form: Form, machine: Machine)
       Array.isArray(each) ? each.map(inner) : isObject(each) ? named(each) : each
     return Object.fromEntries(Object.entries(schema).map(([key, each]) => [key, inner(each)]))
   }
-  return named(written(model, view, form))
+  return named(whole)
 }
 
 function modelsIn(model: Model, view: View, machine: Machine): Model[] {

@@ -1,8 +1,9 @@
-// mongoose-paginate and mongoose-paginate-v2.
+// mongoose-paginate, mongoose-paginate-v2 and mongoose-aggregate-paginate-v2.
 import { asObject, type JsonObject } from '../../../schema/json'
-import type { Outcome } from '../../run/path'
+import type { Outcome, Path } from '../../run/path'
 import { boolean, NULL, text, UNDEFINED, union, unknown, type Value } from '../../run/values'
 import type { ForeignCall } from '../library'
+import { aggregateIn } from './aggregate'
 import { ask, type Model } from './models'
 import { dataIn, isUnread, populated, selected } from './projection'
 import { comparedIn, refuseCasts } from './refusals'
@@ -13,6 +14,19 @@ import { WHOLE } from './view'
 const count = (): Value => unknown({ type: 'integer' })
 const maybe = (): Value => union(count(), UNDEFINED)
 
+const pages = (): Record<string, Value> => ({
+  totalDocs: count(),
+  offset: maybe(),
+  limit: count(),
+  totalPages: count(),
+  page: count(),
+  pagingCounter: count(),
+  hasPrevPage: boolean(),
+  hasNextPage: boolean(),
+  prevPage: union(count(), NULL),
+  nextPage: union(count(), NULL),
+})
+
 const TOTALS: Partial<Record<string, () => Record<string, Value>>> = {
   'mongoose-paginate': () => ({
     total: count(),
@@ -21,18 +35,8 @@ const TOTALS: Partial<Record<string, () => Record<string, Value>>> = {
     page: maybe(),
     pages: maybe(),
   }),
-  'mongoose-paginate-v2': () => ({
-    totalDocs: count(),
-    offset: maybe(),
-    limit: count(),
-    totalPages: count(),
-    page: count(),
-    pagingCounter: count(),
-    hasPrevPage: boolean(),
-    hasNextPage: boolean(),
-    prevPage: union(count(), NULL),
-    nextPage: union(count(), NULL),
-  }),
+  'mongoose-paginate-v2': pages,
+  'mongoose-aggregate-paginate-v2': pages,
 }
 
 export function paginate(model: Model, call: ForeignCall): Outcome[] | undefined {
@@ -56,16 +60,24 @@ export function paginate(model: Model, call: ForeignCall): Outcome[] | undefined
         return typeof label === 'string' ? [[label, value]] : []
       }),
     )
-  return settle(call, (path) => {
-    const writing = { model, path, machine }
-    refuseCasts(comparedIn(filter, writing), writing)
-    const record = recordOf(model, { view, options }, machine)
-    if (options.lean === true && options.leanWithId !== false)
-      machine.assign(record, 'id', text(), path)
+  const pageOf = ({ path, value }: Outcome): Outcome => {
     const rest = labelled(totals())
     const meta =
       typeof labels.meta === 'string' ? { [labels.meta]: machine.object(rest, path) } : rest
-    const docs = labelled({ docs: machine.arrayOf(record, path) })
-    return [{ path, value: machine.object({ ...docs, ...meta }, path) }]
+    return { path, value: machine.object({ ...labelled({ docs: value }), ...meta }, path) }
+  }
+  if (callee.live.package?.includes('aggregate')) {
+    const aggregate = aggregateIn(filter)
+    const rows = (path: Path): Outcome[] =>
+      aggregate?.run(path, machine) ?? [{ path, value: unknown({ type: 'array' }) }]
+    return settle(call, (path) => rows(path).map(pageOf))
+  }
+  return settle(call, (path) => {
+    const writing = { model, path, machine }
+    refuseCasts(comparedIn(filter, writing), writing)
+    const record = recordOf(model, { operation: 'find', view, options }, machine)
+    if (options.lean === true && options.leanWithId !== false)
+      machine.assign(record, 'id', text(), path)
+    return [pageOf({ path, value: machine.arrayOf(record, path) })]
   })
 }

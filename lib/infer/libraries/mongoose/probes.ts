@@ -15,9 +15,18 @@ export interface Description {
   /** The paths that are in a unique index. */
   unique: string[]
   hasId: boolean
+  collection: string
+  /** The operations that mongoose-autopopulate has a hook on. */
+  autopopulates: string[]
   methods: Map<string, LiveValue>
   getters: Map<string, LiveValue>
   helpers: Map<string, LiveValue>
+}
+
+const FINDS = ['find', 'findOne', 'findOneAndUpdate', 'findOneAndDelete', 'findOneAndReplace']
+
+function collectionOf(model: unknown): string {
+  return String(dataOf(model, 'collection', 'name'))
 }
 
 export const probes = {
@@ -44,6 +53,12 @@ export const probes = {
       fields: Object.fromEntries(fields),
       unique: schema.indexes().flatMap(([keys, how]) => (how?.unique ? Object.keys(keys) : [])),
       hasId: schema.options.id !== false && '_id' in schema.paths,
+      collection: collectionOf(model),
+      autopopulates: FINDS.filter((operation) =>
+        hooksOf(schema, operation).some((each) =>
+          /autopopulate/i.test(Function.prototype.toString.call(each)),
+        ),
+      ),
       methods: own(Object.entries(schema.methods)),
       getters: own(Object.entries(schema.virtuals).map(([name, each]) => [name, each.getters[0]])),
       helpers: own(Object.entries(schema.query ?? {})),
@@ -60,6 +75,13 @@ export const probes = {
     const found =
       modelNamed(holder, name) ?? (file && modelNamed(probing.loaded(file, 'mongoose'), name))
     return found ? probing.refer(found) : undefined
+  },
+  /** Finds the model of a collection in another's database. Discriminators share their base's. */
+  keptIn(probing: Probing, near: object, collection: unknown): Handle | undefined {
+    const found = ['db', 'base']
+      .flatMap((holder) => Object.values(dataOf(near, holder, 'models') ?? {}) as object[])
+      .find((each) => collectionOf(each) === collection && !dataOf(each, 'baseModelName'))
+    return found && { $live: (probing.refer(found) as LiveObject).id }
   },
   refer: (probing: Probing, value: object): LiveValue => probing.refer(value),
   /** Older releases take any twelve characters for an id. */

@@ -76,6 +76,28 @@ export function populated(view: View, args: unknown[], model: Model, machine: Ma
   return { ...view, populated: { ...view.populated, ...Object.fromEntries(added) } }
 }
 
+/** Adds what mongoose-autopopulate does. A path whose options are not known stays of unknown type. */
+export function autopopulated(
+  view: View,
+  model: Model,
+  machine: Machine,
+  above: Model[] = [],
+): View {
+  const added = Object.entries(model.fields).flatMap(([path, { autopopulation, target }]) => {
+    const inner = autopopulation && target && modelAt(target, machine)
+    if (!inner) return []
+    const own = selected(WHOLE, autopopulation.select)
+    const chain = [...above, model]
+    const goesOn =
+      !autopopulation.isLimited &&
+      !own.only &&
+      inner.autopopulates.includes('find') &&
+      !chain.some(({ name }) => name === inner.name)
+    return [[path, { view: goesOn ? autopopulated(own, inner, machine, chain) : own }] as const]
+  })
+  return { ...view, populated: { ...view.populated, ...Object.fromEntries(added) } }
+}
+
 function modelGiven(data: unknown, near: Model, machine: Machine): Handle | undefined {
   if (typeof data === 'string') return handleOf(data, near, machine)
   return isObject(data) && typeof data.$live === 'number' ? { $live: data.$live } : undefined

@@ -1,12 +1,11 @@
 // A query is refined step by step, and runs when it is waited for.
 import { asObject, type JsonObject } from '../../../schema/json'
-import type { LiveValue } from '../../live/protocol'
 import { give, type Acting, type Call, type Machine } from '../../run/machine'
-import { mergePaths } from '../../run/merge'
 import type { Outcome, Path } from '../../run/path'
 import { credentialIn, stringOf, UNDEFINED, unknown, type Atom, type Value } from '../../run/values'
 import { notFoundError } from './errors'
-import { ask, LIBRARY, modelIn, valueAt, type Model } from './models'
+import { afterHooks } from './hooks'
+import { LIBRARY, modelIn, valueAt, type Model } from './models'
 import { dataIn, isUnread, populated, selected } from './projection'
 import { comparedIn, refuseCasts, refuseDuplicates, refuseInvalid } from './refusals'
 import { resultOf, type Plan } from './results'
@@ -42,7 +41,6 @@ const OPERATIONS = new Map<string, Parameter[]>(
     estimatedDocumentCount: [],
     exists: ['filter'],
     distinct: ['field', 'filter'],
-    aggregate: [],
   }),
 )
 /** The methods that give something other than the query. */
@@ -155,12 +153,15 @@ export class Query implements Acting {
 
   private run(start: Path, machine: Machine): Outcome[] {
     const operations = new Set(this.plans.on(start).map(({ operation }) => operation))
-    return this.afterHooks(start.fork(), machine).flatMap((path) => {
+    const [first = ''] = operations
+    const paths = first.startsWith('find')
+      ? afterHooks(first, this.value, { model: this.model, path: start, machine })
+      : [start.fork()]
+    return paths.flatMap((path) => {
       // A hook that calls `this.find()` only adds to the filter.
-      const plans = this.plans.on(path).map((plan) => {
-        const [operation = plan.operation] = operations
-        return operations.has(plan.operation) ? plan : { ...plan, operation }
-      })
+      const plans = this.plans
+        .on(path)
+        .map((plan) => (operations.has(plan.operation) ? plan : { ...plan, operation: first }))
       const writing: Writing = { model: this.model, path, machine }
       const writes = plans.flatMap((plan) => plan.writes)
       refuseCasts([...plans.flatMap((plan) => plan.compared), ...writes], writing)
@@ -170,26 +171,6 @@ export class Query implements Acting {
       if (failure) fail(failure, { ...writing, path: path.fork() })
       return [{ path, value: resultOf(plans, writing) }]
     })
-  }
-
-  /** Follows the app's `pre` hooks of a query that finds, which may select and populate. */
-  private afterHooks(path: Path, machine: Machine): Path[] {
-    const operation = this.plans.on(path)[0]?.operation ?? ''
-    const hooks = operation.startsWith('find')
-      ? (ask(machine, 'hooks', this.model.handle, operation) as LiveValue[] | undefined)
-      : undefined
-    const next = machine.native('done', (call) => give(call, UNDEFINED))
-    return (hooks ?? []).reduce(
-      (paths, hook) => {
-        const { returned } = machine.attempt(() =>
-          paths.flatMap((on) =>
-            machine.call(machine.fromLive(hook), [next], on.fork(), { self: this.value }),
-          ),
-        )
-        return returned.length > 0 ? mergePaths(returned.map((each) => each.path)) : paths
-      },
-      [path],
-    )
   }
 }
 

@@ -6,7 +6,7 @@ import { objectSchema } from '../../write/combine'
 import { Document } from './document'
 import { typeOf } from './fields'
 import { fieldAt, schemaOf, type Model } from './models'
-import { isUnread } from './projection'
+import { autopopulated, isUnread } from './projection'
 import type { Form } from './serialise'
 import type { View } from './view'
 import type { Write, Writing } from './writes'
@@ -41,9 +41,16 @@ export function resultOf(plans: Plan[], writing: Writing): Value {
 /** Gives a document, or the plain object of a lean query. */
 export function recordOf(
   model: Model,
-  { view, options: { lean }, from }: Pick<Plan, 'view' | 'options' | 'from'>,
+  plan: Pick<Plan, 'operation' | 'view' | 'options' | 'from'>,
   machine: Machine,
 ): Value {
+  const { operation, options, from } = plan
+  const { lean, autopopulate } = options
+  const isPopulating =
+    model.autopopulates.includes(operation) &&
+    autopopulate === undefined &&
+    (!lean || !!asObject(lean).autopopulate)
+  const view = isPopulating ? autopopulated(plan.view, model, machine) : plan.view
   const { value } = new Document(model, view, undefined, from)
   if (!lean) return value
   // A plugin adds the virtuals that are asked for in this way.
@@ -54,7 +61,7 @@ export function recordOf(
   return union([{ kind: 'unknown', schema, truth: true, from }], isUnread(lean) ? value : [])
 }
 
-function otherResultOf(plan: Plan, { model, machine, path }: Writing): Value {
+function otherResultOf(plan: Plan, { model, machine }: Writing): Value {
   const { operation, options, failure } = plan
   const isOld = model.major < 6
   if (operation.startsWith('findOne')) {
@@ -65,7 +72,6 @@ function otherResultOf(plan: Plan, { model, machine, path }: Writing): Value {
     return union(recordOf(model, plan, machine), isSure ? [] : NULL)
   }
   if (/count/i.test(operation)) return unknown(COUNT)
-  if (operation === 'aggregate') return machine.arrayOf(unknown({ type: 'object' }), path)
   if (operation === 'distinct') {
     const field = fieldAt(model, plan.field ?? '', machine)
     return unknown({ type: 'array', items: field ? typeOf(field) : {} })

@@ -31,13 +31,17 @@ export function serialise(
       return []
     }
   }
-  const full = new MadeUp(model, isLean, 'full')
-  const samples = sampleOf(full)
-  if (samples.length === 0) return { type: 'object' }
-  samples.push(...sampleOf(new MadeUp(model, isLean, 'hollow')))
-  for (let level = 0; level < full.depth; level++)
-    for (const filling of ['nulls', 'bare', 'odd', 'even'] as const)
-      samples.push(...sampleOf(new MadeUp(model, isLean, filling, level)))
+  const samples: Sample[] = []
+  for (let variant = 0, count = 1; variant < count; variant++) {
+    const full = new MadeUp(model, isLean, 'full', variant)
+    const [whole] = sampleOf(full)
+    if (!whole) return { type: 'object' }
+    count = Math.max(count, full.variants)
+    samples.push(whole, ...sampleOf(new MadeUp(model, isLean, 'hollow', variant)))
+    for (let level = 0; level < full.depth; level++)
+      for (const filling of ['nulls', 'bare', 'odd', 'even'] as const)
+        samples.push(...sampleOf(new MadeUp(model, isLean, filling, variant, level)))
+  }
   return schemaOfSamples(samples, '')
 }
 

@@ -1,4 +1,5 @@
 // Which of a model's fields a document has, and which of them are populated. Both threads use it.
+import type { Field } from './fields'
 
 /** An object of the running app, as a probe takes it. */
 export interface Handle {
@@ -20,6 +21,10 @@ export interface View<Model = Handle> {
   isLoose?: boolean | undefined
   /** Whether paths that could not be read are populated. */
   isOpen?: boolean | undefined
+  /** Whether it is a row as the database has it, with all that the schema hides. */
+  isStored?: boolean | undefined
+  /** Whether it is new, and so has not been validated or given its timestamps and version. */
+  isUnsaved?: boolean | undefined
 }
 
 export interface Population<Model = Handle> {
@@ -35,13 +40,14 @@ export function isUnder(path: string, parent: string): boolean {
 }
 
 export function isShown(
-  { only, not, plus, populated }: View<unknown>,
+  { only, not, plus, populated, isStored, isUnsaved }: View<unknown>,
   path: string,
-  isSelected: boolean | undefined,
+  { isSelected, isStamp }: Pick<Field<unknown>, 'isSelected' | 'isStamp'>,
 ): boolean {
   const touches = (each: string): boolean => isUnder(path, each) || isUnder(each, path)
   if (not.some((each) => isUnder(path, each))) return false
-  if (plus.includes(path)) return true
+  if (isStored || plus.includes(path)) return true
+  if (isUnsaved && isStamp) return false
   return only
     ? isSelected === true || [...only, ...Object.keys(populated)].some(touches)
     : isSelected !== false

@@ -5,10 +5,10 @@ import { boolean, constantOf, NULL, resolved, UNDEFINED, unknown, type Value } f
 import type { Library } from './library'
 import { entriesOf, givenIn, handle, inOrder, INTEGER, noteSearch, optionsIn } from './records'
 import { promised, rowOf, store, variantsOf, type Shape } from './records'
-import { build, callInstance, hooks, instance, modelIn, refuse, save } from './sequelize/instances'
-import type { Accessor } from './sequelize/instances'
+import { build, callInstance, instance, modelIn, type Accessor } from './sequelize/instances'
 import { addJunction, associationsOf, isModel, modelOf, shapeOf } from './sequelize/models'
 import type { SequelizeModel } from './sequelize/models'
+import { hooks, refuse, save } from './sequelize/saving'
 
 export const sequelize: Library = {
   name: 'sequelize',

@@ -2,42 +2,35 @@
 import { dataOf } from '../../live/descriptors'
 import type { LiveValue } from '../../live/protocol'
 import { behaviourOf, give, type Acting, type Call } from '../../run/machine'
-import type { Outcome, Path } from '../../run/path'
+import type { Outcome } from '../../run/path'
 import {
   boolean,
-  constantOf,
-  inputsIn,
   isNullish,
   literal,
   resolved,
   stringOf,
+  UNDEFINED,
+  union,
+  unknown,
+  type Value,
 } from '../../run/values'
-import { text, UNDEFINED, union, unknown, type Value } from '../../run/values'
 import {
   aside,
   copyOfFields,
   givenIn,
-  inOrder,
   INTEGER,
   mayBeAbsent,
-  mayClash,
-  mayHold,
-} from '../records'
-import {
   plainRecord,
-  promised,
   rowOf,
   store,
   valueOf,
   variantsOf,
   writer,
-  written,
+  type At,
+  type Shape,
 } from '../records'
-import type { At, Shape } from '../records'
 import type { SequelizeModel, SequelizeShape } from './models'
-
-/** The name of a property that is not written, and marks an instance that has yet to be saved. */
-const UNSAVED = '\0unsaved'
+import { fill, save, UNSAVED, valuesOf } from './saving'
 
 /** What an association's method, such as `getPosts`, does. */
 export interface Accessor {
@@ -54,10 +47,6 @@ export function modelIn([atom]: Value): SequelizeModel | undefined {
 
 export function liveOf({ maker }: SequelizeModel): unknown {
   return { $live: dataOf(maker, 'id') }
-}
-
-function valuesOf(self: Value, path: Path): Value {
-  return givenIn(self, path).fields.get('dataValues') ?? []
 }
 
 export function instance(fields: Value, shape: SequelizeShape, at: At): Value {
@@ -100,6 +89,16 @@ export function instance(fields: Value, shape: SequelizeShape, at: At): Value {
   }
   const maker = at.machine.fromLive(model.maker).find((atom) => atom.kind === 'closure')
   const self: Value = at.machine.object({ dataValues: fields }, at.path, { behaviour, maker })
+  return self
+}
+
+export function build(data: Value | undefined, model: SequelizeModel, at: At): Value {
+  const isPreset = ([name, column]: [string, SequelizeModel['columns'][string]]): boolean =>
+    !!column.hasDefault || (!!column.isVirtual && name in model.getters)
+  const members = Object.fromEntries(Object.entries(model.columns).filter(isPreset))
+  const self = rowOf([{ model, members }], { ...at, args: [], self: [], node: undefined }, instance)
+  at.machine.assign(self, UNSAVED, literal(true), at.path)
+  fill(self, data ?? [], model, at)
   return self
 }
 
@@ -211,111 +210,4 @@ function access(name: string, model: SequelizeModel, call: Call): Outcome[] | un
     instance,
   )
   return give(call, resolved(found.isList ? machine.arrayOf(row, path) : union(row, literal(null))))
-}
-
-/** Sets the columns that some data has. One that is undefined there keeps what it had. */
-function fill(self: Value, data: Value, model: SequelizeModel, at: At): void {
-  const { machine, path } = at
-  const { fields, others } = givenIn(data, path)
-  const values = valuesOf(self, path)
-  const before = givenIn(values, path).fields
-  store(data, model, at)
-  for (const [name, column] of Object.entries(model.columns)) {
-    const [given, old] = [fields.get(name), before.get(name)]
-    const mayBeGiven = mayHold(others, name, at) && !column.isGenerated
-    if (given && old && mayBeAbsent(given, path))
-      machine.assign(values, name, written(old, column, at), path)
-    else if (given) machine.assign(values, name, given, path)
-    else if (mayBeGiven && !old)
-      machine.assign(values, name, valueOf({ ...column, isOptional: true }, at), path)
-  }
-}
-
-export function build(data: Value | undefined, model: SequelizeModel, at: At): Value {
-  const isPreset = ([name, column]: [string, SequelizeModel['columns'][string]]): boolean =>
-    !!column.hasDefault || (!!column.isVirtual && name in model.getters)
-  const members = Object.fromEntries(Object.entries(model.columns).filter(isPreset))
-  const self = rowOf([{ model, members }], { ...at, args: [], self: [], node: undefined }, instance)
-  at.machine.assign(self, UNSAVED, literal(true), at.path)
-  fill(self, data ?? [], model, at)
-  return self
-}
-
-/** Gives the steps that run a model's hooks of some kinds. */
-export function hooks(
-  kinds: string[],
-  model: SequelizeModel,
-  subject: Value,
-  { machine }: At,
-): ((on: Path) => Outcome[])[] {
-  return kinds
-    .flatMap((kind) => model.hooks[kind] ?? [])
-    .map(
-      (hook) => (on) =>
-        machine
-          .call(machine.fromLive(hook), [subject, machine.object({}, on)], on)
-          .flatMap((each) => machine.await(each.value, each.path)),
-    )
-}
-
-/** Follows `save`. `data` is what has been set, and may be refused. */
-export function save(
-  self: Value,
-  data: Value | undefined,
-  model: SequelizeModel,
-  call: At,
-): Outcome[] {
-  const { machine, path } = call
-  const values = valuesOf(self, path)
-  const isNew = constantOf(givenIn(self, path).fields.get(UNSAVED)) === true
-  store(values, model, call)
-  return promised(call, () => {
-    refuse(data, model, isNew, call)
-    const { fields } = givenIn(values, path)
-    for (const [name, column] of Object.entries(model.columns)) {
-      const value = fields.get(name)
-      const isSure = isNew && !column.isVirtual && (model.isReturned || !column.isNullable)
-      if (isSure && (model.isReturned || !value))
-        machine.assign(values, name, valueOf(column, call), path)
-      else if (value && !value.every(isNullish)) {
-        const kept = written(value, column, call).filter((atom) => !isSure || atom !== UNDEFINED[0])
-        machine.assign(values, name, kept, path)
-      } else if (isNew && !value && model.fillsItself && !column.isVirtual)
-        machine.assign(values, name, valueOf({ ...column, isOptional: true }, call), path)
-    }
-    machine.assign(self, UNSAVED, UNDEFINED, path)
-    // `afterSave` is kept under both of these.
-    const steps = hooks([isNew ? 'afterCreate' : 'afterUpdate'], model, self, call)
-    return inOrder(path, steps).map((on) => ({ path: on, value: self }))
-  })
-}
-
-/** Throws what the model's rules may make of the request's data. */
-export function refuse(
-  data: Value | undefined,
-  model: SequelizeModel,
-  isNew: boolean,
-  at: At,
-): void {
-  const { machine } = at
-  const { fields, others } = givenIn(data, at.path)
-  const mayBeInvalid = Object.entries(model.columns).some(([name, column]) => {
-    const given = inputsIn(fields.get(name) ?? others)
-    const isNeeded = isNew && !column.isNullable && !column.hasDefault
-    const mayLack = fields.has(name)
-      ? mayBeAbsent(given, at.path)
-      : given.some(({ key }) => !at.path.facts.get(key)?.schemas?.length)
-    return given.length > 0 && (!!column.isChecked || (isNeeded && mayLack))
-  })
-  const kinds = [
-    ...(mayBeInvalid ? ['ValidationError'] : []),
-    ...(mayClash(data, model, at) ? ['UniqueConstraintError'] : []),
-  ]
-  for (const kind of kinds) {
-    const path = at.path.fork()
-    const item = { message: text(), type: text(), path: text(), value: unknown() }
-    const errors = machine.arrayOf(machine.object(item, path), path, true)
-    const error = { name: literal(`Sequelize${kind}`), message: text(), errors }
-    machine.throw(machine.error([kind, 'ValidationError', 'BaseError'], error, path), path)
-  }
 }

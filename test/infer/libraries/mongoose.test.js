@@ -73,7 +73,7 @@ for (const { version, from, more } of VERSIONS) {
 
     it('follows queries, their projections and what they populate', () =>
       assertBriefs({
-        'GET /users': '200 User[]',
+        'GET /users': '200 User[]; 500',
         'GET /without': '200 {name:string,role:user|admin,_id:string}[]',
         'GET /brief': '200 {name:string,_id:string}[]',
         'GET /posts': 'query full?:string; 200 {title:string,author?:{name:string},_id:string}[]',
@@ -163,9 +163,17 @@ for (const { version, from, more } of VERSIONS) {
         ['POST /comments', 422, { body: {} }],
         ['PUT /post', 200, { body: { title: 'B', tag: 'new' } }],
         ['POST /shops', 201, { body: { label: 'Corner', place: {} } }],
-        ...['posts', 'posts?full=1', 'post', 'later', 'kept', 'numbers', 'shops', 'shop'].map(
-          (url) => [`GET /${url}`, 200],
-        ),
+        ...[
+          'posts',
+          'posts?full=1',
+          'post',
+          'later',
+          'kept',
+          'excluded',
+          'numbers',
+          'shops',
+          'shop',
+        ].map((url) => [`GET /${url}`, 200]),
         ...(isOld
           ? [
               [`GET /old/${ME}`, 200],

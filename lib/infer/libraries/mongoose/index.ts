@@ -16,10 +16,10 @@ import { givenTo, settle } from './settle'
 import { WHOLE } from './view'
 import { store } from './writes'
 
-/** Mongoose 5 to 9. */
+/** Mongoose 5 to 9, and Typegoose, whose models are Mongoose's. */
 export const mongoose: Library = {
   name: LIBRARY,
-  packages: ['mongoose', 'bson'],
+  packages: ['mongoose', 'bson', '@typegoose/typegoose'],
   recognise: isModel,
   probes,
   member(holder, name, _path, machine) {
@@ -37,15 +37,18 @@ export const mongoose: Library = {
     // For a method that a model lacks, the callee is the model too.
     const made = call.isNew || !model ? modelIn([callee], machine) : undefined
     if (made) return give(call, newDocument(made, args[0] ?? UNDEFINED, path, call).value)
-    if (name === 'model') return lookUp(call)
+    if (name === 'model') return lookUp(args[0], call)
+    // Typegoose names a model after its class.
+    if (name === 'getModelForClass')
+      return lookUp(machine.member(args[0] ?? [], 'name', path), call)
     return model ? callOfModel(model, call) : callOfIds(call)
   },
 }
 
-function lookUp(call: ForeignCall): Outcome[] | undefined {
-  const { machine, self, args, path, node } = call
+function lookUp(name: Value | undefined, call: ForeignCall): Outcome[] | undefined {
+  const { machine, self, path, node } = call
   const holder = machine.toData(self, path)
-  const found = ask(machine, 'named', holder, stringOf(args[0]), node?.getSourceFile().fileName)
+  const found = ask(machine, 'named', holder, stringOf(name), node?.getSourceFile().fileName)
   return found ? give(call, machine.fromLive(found as LiveValue)) : undefined
 }
 

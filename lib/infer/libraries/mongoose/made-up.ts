@@ -1,7 +1,7 @@
 // Makes documents that are never saved, in the app's thread. No default, setter or hook runs for them.
 import type { JsonObject } from '../../../schema/json'
 import { dataOf } from '../../live/descriptors'
-import { fieldsOf, typeOf, variantsOf, type Field } from './fields'
+import { fieldsOf, schemaOfClass, typeOf, variantsOf, type Field } from './fields'
 import { isShown, within, type View } from './view'
 
 /**
@@ -61,8 +61,16 @@ export class MadeUp {
     const data: JsonObject = {}
     const virtuals: JsonObject = {}
     this.depth = Math.max(this.depth, this.active.push(base))
+    // A query of the base does not know what a discriminator hides, and a lean one is not trimmed later.
+    const isBeyondBase = (path: string): boolean =>
+      this.isLean && !(path in schemaOfClass(base).paths)
     const fields = Object.entries(fieldsOf(maker, this.model)).filter(([path, field]) =>
-      isInView(path, field, view, this.isLean),
+      isInView(
+        path,
+        isBeyondBase(path) ? { ...field, isSelected: undefined } : field,
+        view,
+        this.isLean,
+      ),
     )
     for (const [index, [path, field]] of fields.entries()) {
       const names = field.isVirtual ? [path] : path.split('.')

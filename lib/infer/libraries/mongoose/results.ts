@@ -50,7 +50,7 @@ export function recordOf(
     model.autopopulates.includes(operation) &&
     autopopulate === undefined &&
     (!lean || !!asObject(lean).autopopulate)
-  const view = isPopulating ? autopopulated(plan.view, model, machine) : plan.view
+  const view = asFetched(isPopulating ? autopopulated(plan.view, model, machine) : plan.view, model)
   const { value } = new Document(model, view, undefined, from)
   if (!lean) return value
   // A plugin adds the virtuals that are asked for in this way.
@@ -59,6 +59,13 @@ export function recordOf(
     : { method: 'lean' }
   const schema = schemaOf(model, view, form, machine)
   return union([{ kind: 'unknown', schema, truth: true, from }], isUnread(lean) ? value : [])
+}
+
+/** Recent releases fetch a populated path even though `-path` excludes it. */
+function asFetched(view: View, { major }: Model): View {
+  const both = major < 7 ? [] : view.not.filter((each) => each in view.populated)
+  const not = view.not.filter((each) => !both.includes(each))
+  return { ...view, not, maybe: [...view.maybe, ...both] }
 }
 
 function otherResultOf(plan: Plan, { model, machine }: Writing): Value {

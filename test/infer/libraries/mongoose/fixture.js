@@ -144,6 +144,7 @@ app.get('/numbers', async (req, res) => res.json({
   updated: await Post.updateOne({}, { title: 'b' }),
   deleted: await Post.deleteOne({ title: 'none' }),
 }))
+app.get('/excluded', async (req, res) => res.json(await Post.find().select('-author').populate('author', 'name')))
 app.get('/totals', async (req, res) => res.json(await Post.aggregate([]).limit(1)))
 
 const make = (Model) => async (req, res) => res.status(201).json(await new Model({ ...req.body, owner: ME }).save())

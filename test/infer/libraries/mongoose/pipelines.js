@@ -10,7 +10,7 @@ const PIPELINES = {
     `User.aggregate([{ $match: filter(req) }, { $sort: { name: 1 } }, { $skip: 0 }, { $limit: 9 }, { $sample: { size: 9 } }])`,
     `{${USER}}`,
   ],
-  whole: [`Tag.aggregate([])`, 'Tag'],
+  whole: [`Tag.aggregate([{ $match: {} }])`, 'Tag'],
   group: [
     `Order.aggregate([{ $group: { _id: '$state', n: { $sum: 1 }, sum: { $sum: '$tip' }, mean: { $avg: '$total' },
       tip: { $max: '$tip' }, first: { $first: '$at' }, buyers: { $addToSet: '$buyer' }, all: { $push: { tip: '$tip' } } } }])`,
@@ -71,7 +71,7 @@ const PIPELINES = {
     '{n:integer}',
   ],
   branch: [
-    `{ const tags = Tag.aggregate(); if (req.headers.via) tags.addFields({ n: 1 }); return tags }`,
+    `{ const tags = Tag.aggregate().limit(5); if (req.headers.via) tags.addFields({ n: 1 }); return tags }`,
     '{label:string,_id:string,n?:integer}',
   ],
   filtered: [

@@ -64,7 +64,7 @@ export function fromSchema(schema: JsonObject): Shape {
 
 export function toSchema({ scalar, fields, item, isOpen, isNullable }: Shape): JsonObject {
   const entries = [...(fields ?? [])]
-  const object = fields && {
+  const object: JsonObject | undefined = fields && {
     ...objectSchema(
       Object.fromEntries(entries.map(([name, each]) => [name, toSchema(each)])),
       entries.filter(([, each]) => !each.isOptional).map(([name]) => name),

@@ -86,7 +86,6 @@ describe('types in a running app', function () {
     ])
     assert.equal(written.code, 0, written.stderr)
     assert.equal(project.read('types.json'), printed.stdout)
-    fs.writeFileSync(path.join(__dirname, 'fixtures/manifest-2.json'), printed.stdout) //TMP
     assert.equal(
       printed.stdout,
       fs.readFileSync(path.join(__dirname, 'fixtures/manifest-2.json'), 'utf8'),

@@ -52,7 +52,8 @@ function dispatch(node: CallNode, path: Path, scope: Scope, machine: Machine): O
     return withArguments(path, (args, on) => constructBase(args, on, scope, machine))
 
   const isMember = ts.isPropertyAccessExpression(callee) || ts.isElementAccessExpression(callee)
-  if (!isMember) {
+  // What `new` is given is no method, and may be a field that is known only from its class.
+  if (!isMember || (more.isNew && callee.expression.kind === ts.SyntaxKind.ThisKeyword)) {
     return merge(machine.evaluate(callee, path, scope), false).flatMap(({ path: on, value }) =>
       withArguments(on, (args, at) => machine.call(value, args, at, more)),
     )

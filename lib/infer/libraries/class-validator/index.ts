@@ -15,6 +15,7 @@ import {
   type Closure,
   type Value,
 } from '../../run/values'
+import { copyForResponse, exposureOf } from '../class-transformer'
 import { plainOf } from '../field-rules'
 import type { ForeignCall, Library } from '../library'
 import { validator } from '../validator'
@@ -29,11 +30,12 @@ const transformed = new WeakMap<Atom, JsonObject>()
 export const classValidator: Library = {
   name: 'class-validator',
   packages: ['class-validator', 'class-transformer'],
-  probes: { fieldsOf, plainOf: (probing, value: unknown) => plainOf(value, probing) },
+  probes: { fieldsOf, exposureOf, plainOf: (probing, value: unknown) => plainOf(value, probing) },
   call(call) {
     if (/^plainTo(?:Class|Instance)$/.test(call.name)) return instantiate(call)
     if (/^validate(?:Sync|OrReject)?$/.test(call.name)) return validate(call)
-    return /^is(?:Email|UUID|MongoId|URL)$/.test(call.name) ? validator.call?.(call) : undefined
+    if (/^is(?:Email|UUID|MongoId|URL)$/.test(call.name)) return validator.call?.(call)
+    return copyForResponse(call)
   },
 }
 

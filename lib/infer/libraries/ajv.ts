@@ -5,8 +5,9 @@ import { give, type Acting, type Call } from '../run/machine'
 import type { Outcome, Path } from '../run/path'
 import { literal, NULL, text, TRUE, type Value } from '../run/values'
 import type { Library } from './library'
-import { asTruth, check, issuesOf, orThrow } from './validating/checking'
-import { draftJsonSchema } from './validating/json-schema'
+import { asTruth, check, orThrow } from './schemas/check'
+import { issuesOf } from './schemas/errors'
+import { draftJsonSchema } from './schemas/from-json-schema'
 
 interface Traits {
   isAsync: boolean

@@ -15,8 +15,8 @@ import {
 import { checkSegments, segmentsIn, type Refusal, type Segment } from './joi/segments'
 import type { ForeignCall, Library, Probing } from './library'
 import { isMiddlewareCall, passOn } from './as-middleware'
-import { argumentOf, withStandIns } from './rebuilding'
-import { hidden, isErrorOf, libraryError, message, tell } from './refusals'
+import { hidden, isErrorOf, libraryError, message, tell } from './schemas/errors'
+import { argumentOf, withStandIns } from './schemas/stand-ins'
 
 interface Rules {
   segments: Segment[]

@@ -6,8 +6,8 @@ import { detailsOf, pathIn } from './joi/errors'
 import { checkSegments, segmentsIn, type Refusal, type Segment } from './joi/segments'
 import type { Library, Probing } from './library'
 import { isMiddlewareCall, passOn } from './as-middleware'
-import { argumentOf, withStandIns } from './rebuilding'
-import { hidden, libraryError, message } from './refusals'
+import { hidden, libraryError, message } from './schemas/errors'
+import { argumentOf, withStandIns } from './schemas/stand-ins'
 
 interface Rules {
   segments: Segment[]

@@ -6,9 +6,11 @@ import { give, type Call } from '../run/machine'
 import type { Outcome, Path } from '../run/path'
 import { FALSE, literal, text, type Value } from '../run/values'
 import type { Library, Probing } from './library'
-import { asTruth, check, HAS_PASSED, orThrow, standardOf } from './validating/checking'
-import { DATE_TIME, type Draft } from './validating/drafter'
-import { draftJsonSchema } from './validating/json-schema'
+import { asTruth, check, HAS_PASSED, orThrow, standardOf } from './schemas/check'
+import type { Draft } from './schemas/draft'
+import { CODED_ISSUE } from './schemas/errors'
+import { draftJsonSchema } from './schemas/from-json-schema'
+import { DATE_TIME } from './schemas/keywords'
 
 interface Standard {
   vendor?: string
@@ -21,16 +23,6 @@ interface ArkNode {
 }
 
 const NAME = 'standard-schema'
-const ARK_ERROR = {
-  type: 'object',
-  properties: {
-    code: { type: 'string' },
-    path: { type: 'array', items: { type: ['string', 'integer'] } },
-    message: { type: 'string' },
-  },
-  required: ['code', 'path', 'message'],
-  additionalProperties: true,
-}
 
 function standardIn(schema: object): Standard {
   return asObject(Reflect.get(schema, '~standard'))
@@ -105,7 +97,7 @@ function callArkType(name: string, schema: unknown, call: Call): Outcome[] {
       ['message', text()],
       [HAS_PASSED, FALSE],
     ])
-    const content = { properties, element: machine.described(ARK_ERROR, path), isFilled: true }
+    const content = { properties, element: machine.described(CODED_ISSUE, path), isFilled: true }
     return [path.make({ kind: 'built', isArray: true, classes: ['errors', 'ArkErrors'], content })]
   }
   if (name === '')

@@ -4,9 +4,9 @@ import { give, type Acting, type Call } from '../run/machine'
 import type { Outcome, Path } from '../run/path'
 import { constantOf, text, TRUE, UNDEFINED, type Value } from '../run/values'
 import type { Library } from './library'
-import { asTruth, check, orThrow } from './validating/checking'
-import { draftJsonSchema } from './validating/json-schema'
-import { replay, replaying } from './validating/replay'
+import { asTruth, check, orThrow } from './schemas/check'
+import { draftJsonSchema } from './schemas/from-json-schema'
+import { lenient, replay, replaying } from './schemas/replay'
 
 const KIND = Symbol.for('TypeBox.Kind')
 const CHECKS = /^(?:Check|Assert|Parse|Decode|Errors)$/
@@ -45,7 +45,7 @@ export const typebox: Library = {
         Array.isArray(others) ? others.find((each) => dataOf(each, '$id') === id) : undefined
       return isSchema(schema) ? draftJsonSchema(schema, side, probing, find) : undefined
     },
-    replay: replaying(isSchema),
+    replay: replaying(lenient(isSchema)),
   },
 
   call(call) {

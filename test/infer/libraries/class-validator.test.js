@@ -23,7 +23,9 @@ export class Member extends Login {
   @is.IsDefined() @ValidateNested() @Type(() => Address) home!: Address
   @ValidateNested({ each: true }) @Type(() => Address) others?: Address[]
 }
+class Room { @Min(1) size!: number; door!: Address; rooms!: Room[] }
 export class Loose { @IsOptional() @ValidateNested() home?: Address }
+export class Flat { @ValidateNested() hall?: Room; @ValidateNested({ each: true }) homes?: Address[] }
 export class Page { @IsOptional() @Type(() => Number) @IsInt() page?: number; @IsString() q!: string }
 export class Grouped { @IsString({ groups: ['new'] }) name!: string; @IsInt({ groups: ['old'] }) id!: number }
 export class Closed { @IsString() name!: string; @IsOptional() @is.IsIn([['marked', 'secret'].join('-')]) pick?: string }
@@ -34,7 +36,7 @@ import 'reflect-metadata'
 import express, { type ErrorRequestHandler, type RequestHandler } from 'express'
 import { plainToClass, plainToInstance } from 'class-transformer'
 import { validate, validateOrReject, validateSync, ValidationError, type ValidatorOptions } from 'class-validator'
-import { Closed, Grouped, Login, Loose, Member, Note, Page } from './dtos'
+import { Closed, Flat, Grouped, Login, Loose, Member, Note, Page } from './dtos'
 export const app = express().use(express.json())
 const valid = (type: any, options: ValidatorOptions = {}, part: 'body' | 'query' = 'body'): RequestHandler => (req, res, next) => {
   validate(plainToClass(type, req[part]), options).then((errors) => {
@@ -46,6 +48,7 @@ const done: RequestHandler = (req, res) => { res.sendStatus(204) }
 app.post('/members', valid(Member), done)
 app.patch('/login', valid(Login, { skipMissingProperties: true }), done)
 app.post('/loose', valid(Loose), done)
+app.post('/flat', valid(Flat, { forbidUnknownValues: false }), done)
 app.get('/page', valid(Page, {}, 'query'), done)
 app.post('/grouped', valid(Grouped, { groups: ['new'] }), done)
 app.post('/closed', valid(Closed, { whitelist: true, forbidNonWhitelisted: true }), done)
@@ -124,6 +127,15 @@ describe('reading class-validator', () => {
       properties: { city: { type: 'string' } },
     }))
 
+  it('lists the fields of such an object by its declared type', () => {
+    const address = { type: 'object', properties: { city: { type: 'string' } } }
+    const rooms = { type: 'array', items: { type: 'object' } }
+    assert.deepEqual(app.document.components.schemas.Flat.properties, {
+      hall: { type: 'object', properties: { size: { type: 'number' }, door: address, rooms } },
+      homes: { type: 'array', items: address },
+    })
+  })
+
   it('tells no value that is only in memory', () =>
     assert.ok(!(JSON.stringify(app.document) + app.stderr).includes('marked-secret')))
 
@@ -143,6 +155,7 @@ describe('reading class-validator', () => {
       ['POST /members', 204, { body: member }],
       ['POST /members', 400, { body: { ...member, home: {} } }],
       ['PATCH /login', 204, { body: {} }],
+      ['POST /flat', 204, { body: { hall: { size: 0, door: {} }, homes: [{}] } }],
       ['GET /page?q=a&page=2', 204],
       ['GET /page', 400],
       ['POST /grouped', 204, { body: { name: 'a' } }],

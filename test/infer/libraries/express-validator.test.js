@@ -5,6 +5,7 @@ const SECRET = 'marked-' + 'secret'
 const shared = `
 const express = require('express')
 const { body, buildCheckFunction, check, checkExact, checkSchema, header, matchedData, oneOf, param, query, validationResult } = require('express-validator')
+const validator = require('validator')
 const app = (module.exports = express().use(express.json()))
 const refuse = (req, res, next) => (validationResult(req).isEmpty() ? next() : res.sendStatus(400))
 const done = (req, res) => res.sendStatus(204)
@@ -30,6 +31,14 @@ app.post('/custom',
   body('free').custom(async (value) => { if (value === 'taken') throw new Error('Taken') }),
   body('card').if(body('pays').equals('yes')).isLength({ min: 16 }),
   body('site').if(body('site').exists()).isLength({ min: 4 }),
+  refuse, done)
+app.post('/blank',
+  body('site').custom((v) => v === '' ? true : validator.isURL(v)),
+  body('mail').custom((v) => !v || validator.isEmail(v)),
+  body('code').custom((v) => v === '' || /^\\d+$/.test(v)),
+  body('long').custom((v) => { if (v.length < 3) throw new Error('Short'); return true }),
+  body('trimmed').custom((v) => { if (v.trim().length < 3) throw new Error('Short'); return true }),
+  body('sure').custom((v) => validator.isEmail(v)),
   refuse, done)
 app.post('/secret', body('pick').isIn([['marked', 'secret'].join('-')]), header('x-pin').equals(['marked', 'secret'].join('-')), refuse, done)
 app.post('/places/:id', check('id').isInt(), check('name').isString(), query('dry').optional().isBoolean(), refuse, done)
@@ -108,7 +117,7 @@ for (const [version, [installed, more, error]] of Object.entries(versions)) {
     let app
     before(async () => {
       const files = { 'app.js': shared + more + handler }
-      app = await readApp(files, { 'express-validator': installed })
+      app = await readApp(files, { 'express-validator': installed, validator: 'validator' })
     })
     const bodyOf = (path) =>
       app.operationOf(`POST ${path}`).requestBody.content['application/json'].schema
@@ -141,6 +150,20 @@ for (const [version, [installed, more, error]] of Object.entries(versions)) {
         required: ['name', 'mail', 'role', 'code', 'any', 'text'],
       })
     })
+
+    it('claims nothing that empty text does not fit, where a rule takes it', () =>
+      assert.deepEqual(bodyOf('/blank'), {
+        type: 'object',
+        properties: {
+          site: { type: 'string', format: 'uri-reference' },
+          mail: { type: 'string' },
+          code: { type: 'string' },
+          long: { minLength: 3 },
+          trimmed: { minLength: 3 },
+          sure: { type: 'string', format: 'email' },
+        },
+        required: ['sure'],
+      }))
 
     it('reads custom rules and conditions', () => {
       assert.deepEqual(bodyOf('/custom'), {
@@ -202,6 +225,20 @@ for (const [version, [installed, more, error]] of Object.entries(versions)) {
         ['POST /ignored', 204, bad],
         ['POST /choice', 400, bad],
         ['POST /choice', 204, { body: { phone: '1', pin: 1 } }],
+        [
+          'POST /blank',
+          204,
+          {
+            body: {
+              site: '',
+              mail: '',
+              code: '',
+              long: 'abc',
+              trimmed: 'abc',
+              sure: 'a@example.com',
+            },
+          },
+        ],
         ['POST /custom', 204, { body: { word: 'abc', card: '1' } }],
         [
           'POST /rules',

@@ -159,6 +159,10 @@ app.post('/await', async (req, res) => {
   const { count } = await Joi.validate(req.body, Order)
   res.json({ count })
 })
+app.put('/mixed/:id', (req, res) => {
+  const { error } = Joi.validate({ ...req.body, ...req.params }, { id: Joi.number().integer().required(), name: Joi.string().required() })
+  res.sendStatus(error ? 400 : 204)
+})
 app.post('/ten', (req, res) => {
   const result = Ten.validate(req.body, { mail: Ten.string().email().required() })
   if (result.error !== null) return res.status(400).json(result.error.details)
@@ -253,12 +257,7 @@ describe('reading Joi', () => {
           ],
         },
         age: { type: 'integer', exclusiveMinimum: 0, examples: [3] },
-        born: {
-          anyOf: [
-            { type: 'string', format: 'date-time' },
-            { type: 'string', format: 'date' },
-          ],
-        },
+        born: { type: 'string', anyOf: [{ format: 'date-time' }, { format: 'date' }] },
         tags: {
           type: 'array',
           items: { ...text, pattern: '^[a-zA-Z0-9]+$' },
@@ -319,6 +318,9 @@ describe('reading Joi before version 16', () => {
     async () => (app = await readApp({ 'app.js': old }, { joi: 'joi-14', 'joi-10': 'joi-10' })),
   )
 
+  it('gives each field of mixed data to the part that has it', () =>
+    assert.equal(app.brief('PUT /mixed/{id}'), 'path id:integer; body {name:string}; 204; 400'))
+
   it('follows a result, a callback and a promise', () => {
     assert.equal(
       app.brief('POST /plain'),
@@ -346,6 +348,8 @@ describe('reading Joi before version 16', () => {
   it('says what the app does', () =>
     app.assertTrue([
       ['POST /plain', 204, { body: { name: 'Jazz', tags: ['a'] } }],
+      ['PUT /mixed/1', 204, { body: { name: 'a' } }],
+      ['PUT /mixed/a', 400, { body: { name: 'a' } }],
       ['POST /callback', 200, { body: { count: 1 } }],
       ['POST /callback', 422, { body: {} }],
       ['POST /await', 200, { body: { count: 1 } }],

@@ -50,7 +50,7 @@ describe('reading TypeBox', () => {
     'POST /tree': 'body Tree; 204; 400 {at:string}',
     'PATCH /derived': 'body {name?:string}; 204; 422 {message:string}',
     'POST /errors':
-      'body Pet; 204; 422 {type:integer,schema:object,path:string,value?:any,message:string,errors?:array}[]',
+      'body Pet; 204; 422 {type:integer,schema:object,path:string,value?:any,message:string,errors?:any[]}[]',
     'GET /parsed': 'query page?:integer; 200 {page:integer}; 400 {at:string}',
   }
   for (const [name, expected] of Object.entries(cases))

@@ -59,7 +59,7 @@ export default app.use(refuse)
 
 const error = (path, inner) =>
   `{value?:any,${path}:string,type?:string,params?:object,errors:string[],inner:${inner},name:string,message:string}`
-const refusal = error('path?', `${error('path', 'array')}[]`)
+const refusal = error('path?', `${error('path', 'any[]')}[]`)
 
 describe('reading Yup', () => {
   let app

@@ -259,7 +259,7 @@ describe('reading Zod 4 and Zod Mini in TypeScript', () => {
 
   const cases = {
     'POST /categories':
-      'body Category; 201 {name:string}; 400 {errors:string[],properties?:object,items?:array}',
+      'body Category; 201 {name:string}; 400 {errors:string[],properties?:object,items?:any[]}',
     'POST /mini':
       'body Login; 200 {user:string,keep:boolean}; 400 {formErrors:string[],fieldErrors:object}',
     'GET /search':

@@ -1,13 +1,19 @@
 // What a decorated class asks of the data in it.
 import { asArray, asObject, without, type JsonObject } from '../../../schema/json'
 import { unite } from '../../../schema/union'
+import { mapChildren } from '../../../schema/walk'
 import type { Machine } from '../../run/machine'
 import { Path } from '../../run/path'
 import { constantOf, isNullish, type Closure, type Value } from '../../run/values'
-import { share } from '../components'
-import { intersect, kindOf, withoutSecrets, type Demand } from '../field-rules'
+import { opened } from '../schemas/apply'
+import type { Demand } from '../schemas/custom-rules'
+import { intersect, kindOf } from '../schemas/keywords'
+import { referTo } from '../schemas/parts'
+import { withoutSecrets } from '../schemas/secrets'
 import type { Field, Rule } from './live'
 import { demandOf } from './rules'
+
+const MAX_DEPTH = 5
 
 export interface Reading {
   machine: Machine
@@ -58,7 +64,7 @@ export function demandsOf(maker: Closure, reading: Reading): FieldDemand[] {
     const schema = withoutSecrets(
       { ...(has('validateIf') ? kindOf(own) : own), default: constant ?? undefined },
       name,
-      machine,
+      machine.app,
     )
     const isWaived =
       has('isOptional') ||
@@ -93,7 +99,19 @@ export function schemaOfClass(
     !!options.skipMissingProperties || !!options.skipUndefinedProperties || !!options.groups
   const name = maker.node.name?.getText()
   const file = maker.node.getSourceFile().fileName
-  return share(schema, name && !isPartial ? { name, file } : undefined, machine.app)
+  if (!name || isPartial) return schema
+  const part = {
+    named: { name, file },
+    source: `${file} ${maker.node.pos}`,
+    options: wordsFor(reading),
+  }
+  return referTo(part, 'input', () => schema, machine.app)
+}
+
+function wordsFor({ options, transform, isBody }: Reading): string[] {
+  return [isClosed(options) && 'closed', !transform && 'plain', !isBody && 'query'].filter(
+    (each) => each !== false,
+  )
 }
 
 export function isClosed({ whitelist, forbidNonWhitelisted }: JsonObject): boolean {
@@ -126,7 +144,10 @@ function schemaOfField(
   // A transform makes a list of something else, such as text with commas.
   if (isList && field.isTransformed && reading.transform) return {}
   const nested = isNested(field)
-    ? nestedOf(field, { ...reading, within: [...reading.within, maker] })
+    ? nestedOf(field, isList ? asObject(declared.items) : declared, {
+        ...reading,
+        within: [...reading.within, maker],
+      })
     : undefined
   if (!isList) return nested ?? typed(whole, declared)
   const items = nested ?? typed(intersect(ofItems), asObject(declared.items))
@@ -148,18 +169,39 @@ function declaredOf(name: string, { node }: Closure, { app }: Machine): JsonObje
   return (type && app.converter.schemaOf({ type })) ?? {}
 }
 
-function nestedOf({ typeFunction, designType }: Field, reading: Reading): JsonObject {
+/** `declared` is the schema of the type that the property, or each item of it, is declared with. */
+function nestedOf(
+  { typeFunction, designType }: Field,
+  declared: JsonObject,
+  reading: Reading,
+): JsonObject {
   const { machine, transform, within } = reading
   const told = machine.attempt(() =>
     typeFunction ? machine.call(machine.fromLive(typeFunction), [], new Path({ next: 1n })) : [],
   ).returned
   const [maker] = told.length === 1 ? (told[0]?.value ?? []) : machine.fromLive(designType)
-  if (maker?.kind !== 'closure' || within.some(({ node }) => node === maker.node))
-    return { type: 'object' }
+  const isReadable = maker?.kind === 'closure' && !within.some(({ node }) => node === maker.node)
+  const demands = isReadable ? demandsOf(maker, reading) : []
   // The rules of a class apply only to its instances, and a plain object is not made one by itself.
   const isMade = !!transform && !!(typeFunction ?? transform.enableImplicitConversion)
-  const demands = demandsOf(maker, reading)
-  if (isMade) return schemaOfClass(maker, demands, reading)
-  const kinds = demands.map(({ name, schema }) => [name, kindOf(schema)] as const)
-  return { type: 'object', properties: Object.fromEntries(kinds) }
+  if (isReadable && isMade) return schemaOfClass(maker, demands, reading)
+  const properties = {
+    ...asObject(opened(declared, reading).properties),
+    ...Object.fromEntries(demands.map(({ name, schema }) => [name, schema])),
+  }
+  const hasFields = Object.keys(properties).length > 0
+  return unenforced({ type: 'object', ...(hasFields && { properties }) }, reading, [declared.$ref])
+}
+
+/** Keeps the names and the types of all that is in a schema. `within` are the references that lead to it. */
+function unenforced(schema: JsonObject, reading: Reading, within: unknown[]): JsonObject {
+  const whole = opened(schema, reading)
+  const inner = (each: unknown): JsonObject =>
+    unenforced(asObject(each), reading, [...within, schema.$ref])
+  const kind = without(kindOf(whole), '$ref')
+  const isCut = within.length > MAX_DEPTH || (!!schema.$ref && within.includes(schema.$ref))
+  if (isCut) return without(kind, 'properties', 'items')
+  return whole.anyOf && !whole.type
+    ? unite(asArray(whole.anyOf).map(inner))
+    : mapChildren(kind, 'schema', inner)
 }

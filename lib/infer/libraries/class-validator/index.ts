@@ -3,20 +3,18 @@ import { keyOf, namesOf } from '../../run/facts'
 import { give, type Call } from '../../run/machine'
 import type { Outcome, Path } from '../../run/path'
 import {
-  FALSE,
   identityOf,
   inputsIn,
   rejected,
   resolved,
-  TRUE,
   UNDEFINED,
   type Atom,
-  type Cell,
   type Closure,
   type Value,
 } from '../../run/values'
-import { plainOf } from '../field-rules'
 import type { ForeignCall, Library } from '../library'
+import { forkByVerdict } from '../schemas/check'
+import { plainOf } from '../schemas/field-rules'
 import { validator } from '../validator'
 import { demandsOf, fieldsIn, schemaOfClass, type FieldDemand, type Reading } from './dto'
 import { errorsOf } from './errors'
@@ -64,17 +62,13 @@ function validate(call: ForeignCall): Outcome[] | undefined {
   const maker = subject?.kind === 'built' ? subject.maker : undefined
   const options = optionsIn(args[1], call)
   const fields = maker && !other ? fieldsIn(maker, options, machine) : []
-  const [passing, failing] = [call.path.fork(), call.path.fork()]
+  const [passing, failing] = forkByVerdict(call.path)
   // Options that are not known may waive any field.
   if (subject && maker && fields.length > 0)
     assumeValid(subject, maker, options.$unknown ? { skipMissingProperties: true } : options, {
       ...call,
       path: passing,
     })
-  // Both paths have a list, so without this they would be taken for one.
-  const verdict: Cell = {}
-  passing.set(verdict, TRUE)
-  failing.set(verdict, FALSE)
   const errors = errorsOf(fields, options, failing, machine)
   const outcomes = (ifValid: Value, ifNot: Value): Outcome[] => [
     ...give({ path: passing }, ifValid),

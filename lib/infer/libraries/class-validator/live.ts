@@ -3,7 +3,7 @@ import { types } from 'node:util'
 import { asArray } from '../../../schema/json'
 import { dataOf, isObjectLike } from '../../live/descriptors'
 import type { LiveValue } from '../../live/protocol'
-import { plainOf } from '../field-rules'
+import { plainOf } from '../schemas/field-rules'
 import type { Probing } from '../library'
 
 /** One decorator. */

@@ -2,7 +2,9 @@
 import { asArray, asObject, type JsonObject } from '../../../schema/json'
 import type { Machine } from '../../run/machine'
 import { unknown } from '../../run/values'
-import { demandOfPattern, demandOfRule, type Demand } from '../field-rules'
+import { readRule, whereTruthy, type Demand } from '../schemas/custom-rules'
+import { demandOfPattern } from '../schemas/field-rules'
+import { DATE_TIME } from '../schemas/keywords'
 import { keywordsOfTest } from '../validator'
 import type { Rule } from './live'
 
@@ -28,7 +30,7 @@ const KEYWORDS: Partial<Record<string, (first: unknown) => JsonObject>> = {
   isLongitude: () => ({}),
   isNotEmpty: () => ({ minLength: 1 }),
   isNumber: () => ({ type: 'number' }),
-  isDate: () => ({ type: 'string', format: 'date-time' }),
+  isDate: () => DATE_TIME,
   isObject: () => ({ type: 'object' }),
   isNotEmptyObject: () => ({ type: 'object', minProperties: 1 }),
   isPositive: () => ({ type: 'number', exclusiveMinimum: 0 }),
@@ -54,13 +56,12 @@ const KEYWORDS: Partial<Record<string, (first: unknown) => JsonObject>> = {
 
 export function demandOf({ name, args, custom }: Rule, machine: Machine): Demand {
   if (custom)
-    return demandOfRule(
-      (value, path) =>
-        machine
-          .call(machine.fromLive(custom), [value, unknown()], path, { self: unknown() })
-          .flatMap((each) => machine.await(each.value, each.path)),
-      machine,
-    )
+    return readRule((value, path) => {
+      const results = machine.call(machine.fromLive(custom), [value, unknown()], path, {
+        self: unknown(),
+      })
+      return whereTruthy(results, machine)
+    }, machine)
   if (TAKES_MISSING.test(name)) return { schema: {}, isRequired: false }
   if (name === 'matches') return { ...demandOfPattern(args, machine), isRequired: true }
   const given = args.slice(0, args.findLastIndex((each) => each !== undefined) + 1)

@@ -3,7 +3,8 @@ import type { JsonObject } from '../../../schema/json'
 import { unite } from '../../../schema/union'
 import { ITEM, keyOf, namesOf, type Fact } from '../../run/facts'
 import type { Call, Machine } from '../../run/machine'
-import { intersect, kindOf, withoutSecrets } from '../field-rules'
+import { intersect, kindOf } from '../schemas/keywords'
+import { withoutSecrets } from '../schemas/secrets'
 import type { Chain, Check } from './checks'
 import { readSteps } from './steps'
 
@@ -29,7 +30,7 @@ function claimsOfChain(chain: Chain, { machine, node }: Call): Claim[] {
     const use = machine.use(key, node)
     if (shown.type) use.shown ??= shown
     const takesNull = key.startsWith('body') && /null|falsy/.test(chain.optional ?? '')
-    const open = withoutSecrets(own, field, machine)
+    const open = withoutSecrets(own, field, machine.app)
     const schema = takesNull && open.type ? unite([open, { type: 'null' }]) : open
     const isNeverFalsy = own.type === 'string' && (isFilled || !!(own.minLength ?? own.format))
     return {

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs'
 import { asArray } from '../../../schema/json'
 import { dataOf, isObjectLike } from '../../live/descriptors'
 import type { LiveValue } from '../../live/protocol'
-import { plainOf } from '../field-rules'
+import { plainOf } from '../schemas/field-rules'
 import type { Probing } from '../library'
 import { absenceOf, isOpenMessage, UNREAD, type Chain, type Check, type Step } from './checks'
 

@@ -2,14 +2,9 @@
 import { asArray, asObject, isObject, type JsonObject } from '../../../schema/json'
 import type { Machine } from '../../run/machine'
 import { text, TRUE, unknown } from '../../run/values'
-import {
-  demandOfPattern,
-  demandOfRule,
-  functionOf,
-  intersect,
-  kindOf,
-  type Demand,
-} from '../field-rules'
+import { functionOf, readRule, whereTruthy, type Demand } from '../schemas/custom-rules'
+import { demandOfPattern } from '../schemas/field-rules'
+import { intersect, kindOf } from '../schemas/keywords'
 import { keywordsOfTest } from '../validator'
 import { absenceOf, type Chain, type Step } from './checks'
 
@@ -142,12 +137,12 @@ function isGiven(option: unknown): boolean {
 
 /** A rule passes with a truthy value, or with a promise that is kept, whatever its value. */
 function demandOfCustom(rule: unknown, machine: Machine): Demand {
-  return demandOfRule((value, path) => {
+  return readRule((value, path) => {
     const parts = ['body', 'query', 'params'].map((part) => [part, machine.input(part)] as const)
     const req = machine.object(Object.fromEntries(parts), path)
     for (const atom of req) path.change(atom, { rest: unknown() })
     const meta = machine.object({ req, location: text(), path: text() }, path)
-    return machine
+    const results = machine
       .call(functionOf(rule, machine), [value, meta], path)
       .flatMap((each) =>
         each.value.flatMap((atom) =>
@@ -156,5 +151,6 @@ function demandOfCustom(rule: unknown, machine: Machine): Demand {
             : { path: each.path.fork(), value: [atom] },
         ),
       )
+    return whereTruthy(results, machine)
   }, machine)
 }

@@ -2,12 +2,12 @@
 import { give, type Call, type Machine } from '../../run/machine'
 import type { Outcome, Path } from '../../run/path'
 import { union, type Value } from '../../run/values'
-import { pass } from '../drafts'
+import { check } from '../schemas/check'
 import type { JoiDraft } from './draft'
 import { joiError } from './errors'
-import type { Era } from './parts'
+import type { Era } from './insides'
 
-export interface Checked {
+export interface JoiChecked {
   era: Era
   /** With what Joi makes of the data. */
   passed: Outcome
@@ -16,17 +16,18 @@ export interface Checked {
 }
 
 /** `schema` and `options` are data for a probe. */
-export function check(schema: unknown, options: unknown, data: Value, call: Call): Checked {
-  const { machine, node } = call
-  const draft = machine.probe('joi', 'draft', schema, options) as JoiDraft | undefined
+export function checkJoi(schema: unknown, options: unknown, data: Value, call: Call): JoiChecked {
+  const { machine } = call
+  const subject = { library: 'joi', args: [schema, options], runRule: runCustom }
+  const { passed, refused, ...checked } = check(subject, data, call)
+  const draft = checked.draft as JoiDraft | undefined
   const era = draft?.era ?? 16
-  const [path, refused] = [call.path.fork(), call.path.fork()]
   const replacements = (draft?.errors ?? []).map((each) =>
     machine.fromLive(each, { isFixed: true }),
   )
   return {
     era,
-    passed: { path, value: pass(draft, data, runCustom, { machine, path, node }) },
+    passed,
     failed: { path: refused, value: union(joiError(era, refused, machine), ...replacements) },
   }
 }

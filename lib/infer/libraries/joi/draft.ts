@@ -1,120 +1,120 @@
 // Writes what a client may send to a Joi schema. It runs in the app's thread.
 import { types } from 'node:util'
-import {
-  asArray,
-  asObject,
-  mapValues,
-  setOwn,
-  without,
-  type JsonObject,
-} from '../../../schema/json'
+import { asArray, asObject, mapValues, without, type JsonObject } from '../../../schema/json'
 import { unite } from '../../../schema/union'
 import { dataOf } from '../../live/descriptors'
 import type { LiveValue } from '../../live/protocol'
+import type { Probing } from '../library'
+import type { Draft } from '../schemas/draft'
+import { Parts } from '../schemas/drafter'
+import { ANY_FIELD, draftOfField, MAX_DEPTH, objectOf, type Field } from '../schemas/fields'
 import {
-  constantIn,
-  DATE,
+  ANY_DATE,
   enumOf,
+  isPlainData,
   isScalar,
   keywords,
   loosest,
-  named,
   orNone,
   patternOf,
   textIn,
   tighten,
-  type Drafted,
-} from '../drafts'
-import type { Probing } from '../library'
-import { NOT_KNOWN, ruleOf } from '../rebuilding'
-import { concatenated, eraOf, partsOf, type Era, type Parts } from './parts'
+} from '../schemas/keywords'
+import { markOf, NOT_KNOWN } from '../schemas/stand-ins'
+import { concatenated, eraOf, insidesOf, type Era, type Insides } from './insides'
 import { keywordsOfRule } from './rules'
 
-export interface JoiDraft extends Drafted {
+export interface JoiDraft extends Draft {
   era: Era | undefined
   /** The errors that `error()` puts in place of Joi's own. */
   errors: LiveValue[]
 }
 
-interface Field extends Drafted {
+interface JoiField extends Field {
   isForbidden?: boolean
-  isFilled?: boolean
-  isStripped?: boolean
 }
 
 interface Context {
   probing: Probing
+  parts: Parts
   preferences: JsonObject
   depth: number
   found: Pick<JoiDraft, 'era' | 'errors'>
 }
-
-const MAX_DEPTH = 16
-const ANYTHING: Field = { schema: {}, isRequired: false }
 
 export function draftOf(source: unknown, options: unknown, probing: Probing): JoiDraft {
   const found = { era: undefined, errors: [] }
   const given = asObject(options)
   const isKnown = options !== NOT_KNOWN && !(NOT_KNOWN in given)
   const preferences = isKnown ? given : { allowUnknown: true, ...given }
-  const { schema, isRequired } = fieldOf(source, { probing, preferences, depth: 0, found })
-  return { schema, isRequired, ...found }
+  const parts = new Parts(probing)
+  const field = fieldOf(source, { probing, parts, preferences, depth: 0, found })
+  return { ...draftOfField(field, parts), ...found }
 }
 
-function fieldOf(source: unknown, context: Context): Field {
+function fieldOf(source: unknown, context: Context): JoiField {
   context.found.era ??= eraOf(source)
-  const field = ofParts(partsOf(source), context)
-  return { ...field, schema: named(field.schema, source, context.probing) }
+  const field = ofInsides(insidesOf(source), context)
+  return {
+    ...field,
+    schema: context.parts.named(source, field.schema, wordsFor(context.preferences)),
+  }
 }
 
-function ofParts(parts: Parts, outer: Context): Field {
-  if (outer.depth > MAX_DEPTH) return ANYTHING
-  const preferences = { ...outer.preferences, ...parts.preferences }
+function wordsFor({ allowUnknown, stripUnknown, presence, noDefaults }: JsonObject): string[] {
+  const words = {
+    open: !!allowUnknown || !!stripUnknown,
+    required: presence === 'required',
+    noDefaults,
+  }
+  return Object.entries(words).flatMap(([word, applies]) => (applies ? word : []))
+}
+
+function ofInsides(insides: Insides, outer: Context): JoiField {
+  if (outer.depth > MAX_DEPTH) return ANY_FIELD
+  const preferences = { ...outer.preferences, ...insides.preferences }
   const context = { ...outer, preferences, depth: outer.depth + 1 }
-  if (parts.conditions.length > 0) return ofConditions(parts, context)
-  const { flags } = parts
+  if (insides.conditions.length > 0) return ofConditions(insides, context)
+  const { flags } = insides
   if (types.isNativeError(flags.error))
     context.found.errors.push(context.probing.refer(flags.error))
-  if (flags.failover !== undefined) return ANYTHING
+  if (flags.failover !== undefined) return ANY_FIELD
 
   const presence = flags.presence ?? preferences.presence
   const isRequired = presence === 'required'
   // What counts as empty is as good as absent.
-  const empty = flags.empty && !isRequired ? partsOf(flags.empty).allowed : []
+  const empty = flags.empty && !isRequired ? insidesOf(flags.empty).allowed : []
+  const hasDefault = !isRequired && !preferences.noDefaults && isPlainData(flags.default)
   const notes = keywords({
     description: textIn(flags.description),
-    default: isRequired || preferences.noDefaults ? undefined : constantIn(flags.default),
-    examples: orNone(
-      asArray(flags.examples)
-        .map(constantIn)
-        .filter((each) => each !== undefined),
-    ),
+    default: hasDefault ? flags.default : undefined,
+    examples: orNone(asArray(flags.examples).filter((each) => isPlainData(each))),
   })
   return {
-    schema: { ...withValues(ofType(parts, context), parts, empty), ...notes },
+    schema: { ...withValues(ofType(insides, context), insides, empty), ...notes },
     isRequired,
     isForbidden: presence === 'forbidden',
-    isFilled: 'default' in notes,
+    isFilled: hasDefault,
     isStripped: flags.result === 'strip',
   }
 }
 
 /** `when()` is left loose: the schema takes in what each of its branches takes. */
-function ofConditions(parts: Parts, context: Context): Field {
-  const base = { ...parts, conditions: [] }
-  const all = parts.conditions
+function ofConditions(insides: Insides, context: Context): JoiField {
+  const base = { ...insides, conditions: [] }
+  const all = insides.conditions
     .flat()
-    .map((branch) => ofParts(concatenated(base, partsOf(branch)), context))
+    .map((branch) => ofInsides(concatenated(base, insidesOf(branch)), context))
   const open = all.filter(({ isForbidden }) => !isForbidden).map(({ schema }) => schema)
   return {
-    schema: open.reduce(loosest, open[0] ?? {}),
+    schema: open.reduce((a, b) => loosest(a, b, context.parts.open), open[0] ?? {}),
     isRequired: all.every(({ isRequired }) => isRequired),
     isForbidden: open.length === 0,
   }
 }
 
 /** `valid()` lists all that is taken, and `allow()` what is taken whatever the rules say. */
-function withValues(schema: JsonObject, { flags, allowed }: Parts, empty: unknown[]): JsonObject {
+function withValues(schema: JsonObject, { flags, allowed }: Insides, empty: unknown[]): JsonObject {
   const values = [...new Set([...allowed, ...empty])].filter((each) => each !== undefined)
   if (values.length === 0) return schema
   const listed = values.filter(isScalar)
@@ -134,25 +134,25 @@ function withValues(schema: JsonObject, { flags, allowed }: Parts, empty: unknow
 
 function withConstants(schema: JsonObject, values: unknown[]): JsonObject {
   const isOnlyNull = values.length === 1 && values[0] === null
-  if (isOnlyNull && schema.type && !schema.anyOf)
-    return { ...schema, type: [schema.type, 'null'].flat() }
+  if (isOnlyNull && schema.type) return { ...schema, type: [schema.type, 'null'].flat() }
   const choices = Object.keys(schema).join() === 'anyOf' ? asArray(schema.anyOf) : [schema]
   return { anyOf: [...choices, isOnlyNull ? { type: 'null' } : enumOf(values)] }
 }
 
-function ofType(parts: Parts, context: Context): JsonObject {
-  const ruled = parts.rules.reduce(
-    (schema, rule) => tighten(schema, keywordsOfRule(rule, parts)),
-    baseOf(parts, context),
+function ofType(insides: Insides, context: Context): JsonObject {
+  const ruled = insides.rules.reduce(
+    (schema, rule) => tighten(schema, keywordsOfRule(rule, insides)),
+    baseOf(insides, context),
   )
-  const custom = parts.rules.flatMap(({ name, args }) =>
-    name === 'custom' ? (ruleOf(args.method, context.probing) ?? []) : [],
-  )
+  const custom = insides.rules.flatMap(({ name, args }) => {
+    const fn = name === 'custom' && markOf(args.method, context.probing)
+    return fn ? { kind: 'reports', fn } : []
+  })
   const schema = tighten(ruled, {
-    minLength: parts.type === 'string' && !saysLength(ruled) ? 1 : undefined,
+    minLength: insides.type === 'string' && !saysLength(ruled) ? 1 : undefined,
     $rules: orNone(custom),
   })
-  return parts.flags.single ? unite([schema, asObject(schema.items)]) : schema
+  return insides.flags.single ? unite([schema, asObject(schema.items)]) : schema
 }
 
 /** Joi refuses empty text unless it is told otherwise. A format says so already. */
@@ -160,8 +160,8 @@ function saysLength({ minLength, format }: JsonObject): boolean {
   return minLength !== undefined || format !== undefined
 }
 
-function baseOf(parts: Parts, context: Context): JsonObject {
-  const { type, flags, terms, choices } = parts
+function baseOf(insides: Insides, context: Context): JsonObject {
+  const { type, flags, terms, choices } = insides
   switch (type) {
     case 'string':
     case 'number':
@@ -176,11 +176,11 @@ function baseOf(parts: Parts, context: Context): JsonObject {
       return { type: 'string' }
     case 'date':
       if (flags.format === 'javascript' || flags.format === 'unix') return { type: 'number' }
-      return flags.format && flags.format !== 'iso' ? { type: 'string' } : DATE
+      return flags.format && flags.format !== 'iso' ? { type: 'string' } : ANY_DATE
     case 'array':
       return ofArray(terms, context)
     case 'object':
-      return ofObject(parts, context)
+      return ofObject(insides, context)
     case 'alternatives':
       return choices.length > 0 ? unite(schemasOf(choices, context)) : {}
     default:
@@ -195,7 +195,7 @@ function schemasOf(sources: unknown[], context: Context): JsonObject[] {
 
 function ofArray({ items, ordered }: JsonObject, context: Context): JsonObject {
   const choices = schemasOf(asArray(items), context)
-  const needed = asArray(items).filter((each) => partsOf(each).flags.presence === 'required')
+  const needed = asArray(items).filter((each) => insidesOf(each).flags.presence === 'required')
   return keywords({
     type: 'array',
     prefixItems: orNone(asArray(ordered).map((each) => fieldOf(each, context).schema)),
@@ -204,7 +204,7 @@ function ofArray({ items, ordered }: JsonObject, context: Context): JsonObject {
   })
 }
 
-function ofObject({ keys, flags, terms }: Parts, context: Context): JsonObject {
+function ofObject({ keys, flags, terms }: Insides, context: Context): JsonObject {
   const fields = new Map<string, Field>()
   for (const [name, source] of keys ?? []) {
     const field = fieldOf(source, context)
@@ -213,15 +213,11 @@ function ofObject({ keys, flags, terms }: Parts, context: Context): JsonObject {
   }
   let isOpen = fields.delete(NOT_KNOWN)
   for (const { from, to } of asArray(terms.renames).map(asObject)) {
-    const target = { ...(fields.get(String(to)) ?? ANYTHING), isRequired: false }
+    const target = { ...(fields.get(String(to)) ?? ANY_FIELD), isRequired: false }
     if (fields.has(String(to))) fields.set(String(to), target)
     if (textIn(from)) fields.set(String(from), { ...target, isFilled: false, isStripped: true })
     else isOpen = true
   }
-  const properties: JsonObject = {}
-  for (const [name, { schema }] of fields) setOwn(properties, name, schema)
-  const namesOf = (trait: keyof Field): string[] | undefined =>
-    orNone([...fields].filter(([, field]) => field[trait]).map(([name]) => name))
 
   const { allowUnknown, stripUnknown } = context.preferences
   const strips =
@@ -229,13 +225,9 @@ function ofObject({ keys, flags, terms }: Parts, context: Context): JsonObject {
   const patterns = asArray(terms.patterns).map(asObject)
   isOpen ||= strips || !!(flags.unknown ?? allowUnknown) || (!keys && patterns.length === 0)
   return keywords({
-    type: 'object',
-    properties: fields.size > 0 ? properties : undefined,
-    required: namesOf('isRequired'),
+    ...objectOf(fields),
     ...ofOtherKeys(patterns, isOpen, context),
     ...ofDependencies(asArray(terms.dependencies).map(asObject), fields),
-    $filled: namesOf('isFilled'),
-    $stripped: namesOf('isStripped'),
   })
 }
 

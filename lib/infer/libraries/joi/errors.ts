@@ -1,8 +1,8 @@
 import type { Machine } from '../../run/machine'
 import type { Path } from '../../run/path'
 import { literal, text, TRUE, unknown, type Value } from '../../run/values'
-import { hidden, libraryError, message } from '../refusals'
-import type { Era } from './parts'
+import { hidden, libraryError, message } from '../schemas/errors'
+import type { Era } from './insides'
 
 const KEY = { type: ['string', 'number'] }
 const CONTEXT = {

@@ -1,7 +1,7 @@
 // The keywords for the rules of each of Joi's types.
 import { asObject, type JsonObject } from '../../../schema/json'
-import { patternOf } from '../drafts'
-import type { Parts } from './parts'
+import { patternOf } from '../schemas/keywords'
+import type { Insides } from './insides'
 
 const FORMATS: Partial<Record<string, string>> = {
   email: 'email',
@@ -24,8 +24,8 @@ const COUNTED: Partial<Record<string, string>> = {
 }
 
 export function keywordsOfRule(
-  { name, args }: Parts['rules'][number],
-  { type, flags }: Parts,
+  { name, args }: Insides['rules'][number],
+  { type, flags }: Insides,
 ): JsonObject {
   // A limit may be a reference to another field.
   const limit = Number.isFinite(args.limit) ? args.limit : undefined

@@ -4,7 +4,7 @@ import type { Call } from '../../run/machine'
 import type { Path } from '../../run/path'
 import { stringOf, type Value } from '../../run/values'
 import type { Probing } from '../library'
-import { check, type Checked } from './check'
+import { checkJoi, type JoiChecked } from './check'
 
 /** The schema of one part and Joi's options for it, as data for a probe. */
 export interface Segment {
@@ -13,7 +13,7 @@ export interface Segment {
   options: unknown
 }
 
-export interface Refusal extends Omit<Checked, 'passed'> {
+export interface Refusal extends Omit<JoiChecked, 'passed'> {
   name: string
 }
 
@@ -48,7 +48,7 @@ export function checkSegments(
   const refusals = segments
     .filter(({ name }) => hasBody || name !== 'body')
     .map(({ name, schema, options }) => {
-      const { passed, ...refusal } = check(schema, options, machine.member(req, name, path), {
+      const { passed, ...refusal } = checkJoi(schema, options, machine.member(req, name, path), {
         ...call,
         path,
       })

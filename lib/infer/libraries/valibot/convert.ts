@@ -1,5 +1,8 @@
 import { asArray, asObject, type JsonObject } from '../../../schema/json'
 import { dataOf } from '../../live/descriptors'
+import type { Drafted } from '../schemas/draft'
+import type { Drafter } from '../schemas/drafter'
+import { DATE_TIME } from '../schemas/keywords'
 import {
   adding,
   annotated,
@@ -7,13 +10,10 @@ import {
   bounded,
   constants,
   containing,
-  DATE_TIME,
   matching,
   multipleOf,
   nullable,
-  type Drafted,
-  type Drafter,
-} from '../validating/drafter'
+} from '../schemas/steps'
 
 const FORMATS: Partial<Record<string, string>> = {
   email: 'email',

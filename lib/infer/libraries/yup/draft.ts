@@ -1,40 +1,34 @@
 // Writes what a client may send to a Yup schema. It runs in the app's thread, and reads the schema's
 // insides, since `describe()` calls each default that is a function.
 import { types } from 'node:util'
-import { asArray, asObject, setOwn, type JsonObject } from '../../../schema/json'
+import { asArray, asObject, type JsonObject } from '../../../schema/json'
 import { unite } from '../../../schema/union'
 import { dataOf } from '../../live/descriptors'
+import type { Probing } from '../library'
+import type { Draft } from '../schemas/draft'
+import { Parts } from '../schemas/drafter'
+import { ANY_FIELD, draftOfField, MAX_DEPTH, objectOf, type Field } from '../schemas/fields'
 import {
-  constantIn,
-  DATE,
+  ANY_DATE,
   enumOf,
+  isPlainData,
   isScalar,
   keywords,
-  named,
-  orNone,
   patternOf,
   textIn,
   tighten,
-  type Drafted,
-} from '../drafts'
-import type { Probing } from '../library'
-import { NOT_KNOWN, ruleOf } from '../rebuilding'
-
-interface Field extends Drafted {
-  isFilled?: boolean
-  isStripped?: boolean
-}
+} from '../schemas/keywords'
+import { markOf, NOT_KNOWN } from '../schemas/stand-ins'
 
 interface Context {
   probing: Probing
+  parts: Parts
   /** Whether nothing is converted, filled in or stripped. */
   isStrict: boolean
   stripUnknown: unknown
   depth: number
 }
 
-const MAX_DEPTH = 16
-const ANYTHING: Field = { schema: {}, isRequired: false }
 const FORMATS: Partial<Record<string, string>> = {
   email: 'email',
   url: 'uri-reference',
@@ -47,15 +41,16 @@ export function isYupSchema(value: unknown): boolean {
   return dataOf(value, '__isYupSchema__') === true
 }
 
-export function draftOf(source: unknown, options: unknown, probing: Probing): Drafted {
+export function draftOf(source: unknown, options: unknown, probing: Probing): Draft {
   const { strict, stripUnknown } = asObject(options)
-  const { schema, isRequired } = fieldOf(source, {
-    probing,
-    isStrict: strict === true,
-    stripUnknown,
-    depth: 0,
-  })
-  return { schema, isRequired }
+  const parts = new Parts(probing)
+  const context = { probing, parts, isStrict: strict === true, stripUnknown, depth: 0 }
+  return draftOfField(fieldOf(source, context), parts)
+}
+
+function wordsFor({ isStrict, stripUnknown }: Context): string[] {
+  if (isStrict) return ['strict']
+  return stripUnknown === undefined ? [] : [stripUnknown ? 'open' : 'closed']
 }
 
 /** Before version 0.30 a schema's settings are properties of its own. */
@@ -73,7 +68,7 @@ function specOf(source: JsonObject): JsonObject {
 
 function fieldOf(given: unknown, outer: Context): Field {
   // A reference, and a schema that `lazy()` makes for each value, have no tests.
-  if (!isYupSchema(given) || !dataOf(given, 'tests') || outer.depth > MAX_DEPTH) return ANYTHING
+  if (!isYupSchema(given) || !dataOf(given, 'tests') || outer.depth > MAX_DEPTH) return ANY_FIELD
   const source = asObject(given)
   const spec = specOf(source)
   const isStrict = outer.isStrict || spec.strict === true
@@ -98,7 +93,7 @@ function fieldOf(given: unknown, outer: Context): Field {
 
   // The tests are of what the app's own transform has made of the value.
   const isTransformed =
-    !isStrict && asArray(source.transforms).some((each) => ruleOf(each, context.probing))
+    !isStrict && asArray(source.transforms).some((each) => markOf(each, context.probing))
   const tested = isTransformed ? base : withValues(withTests(base, type, tests, context), source)
   const refusesAbsence =
     tests.some(({ name }) => name === 'required' || name === 'defined') || spec.optional === false
@@ -112,11 +107,11 @@ function fieldOf(given: unknown, outer: Context): Field {
     Object.keys(asObject(source.fields)).length > 0
   const notes = keywords({
     description,
-    default: hasDefault ? constantIn(spec.default) : undefined,
+    default: hasDefault && isPlainData(spec.default) ? spec.default : undefined,
   })
   const schema = { ...(spec.nullable && !refusesNull ? orNull(tested) : tested), ...notes }
   return {
-    schema: named(schema, source, context.probing),
+    schema: context.parts.named(source, schema, wordsFor(outer)),
     isRequired: isMade ? !!base.required : refusesAbsence && !hasDefault,
     isFilled: 'default' in notes,
     isStripped: !!spec.strip && !isStrict,
@@ -124,7 +119,7 @@ function fieldOf(given: unknown, outer: Context): Field {
 }
 
 function orNull(schema: JsonObject): JsonObject {
-  return (schema.type ?? schema.anyOf) ? unite([schema, { type: 'null' }]) : schema
+  return schema.type ? unite([schema, { type: 'null' }]) : schema
 }
 
 function baseOf(
@@ -134,7 +129,7 @@ function baseOf(
   context: Context,
 ): JsonObject {
   if (type === 'string' || type === 'number' || type === 'boolean') return { type }
-  if (type === 'date') return DATE
+  if (type === 'date') return ANY_DATE
   if (type === 'object') return ofObject(source, tests, context)
   if (type === 'tuple') {
     const prefixItems = asArray(dataOf(source, 'spec', 'types')).map(
@@ -156,10 +151,6 @@ function ofObject(source: JsonObject, tests: JsonObject[], context: Context): Js
   const fields = Object.entries(asObject(source.fields)).map(
     ([name, each]) => [name, fieldOf(each, context)] as const,
   )
-  const properties: JsonObject = {}
-  for (const [name, { schema }] of fields) if (name !== NOT_KNOWN) setOwn(properties, name, schema)
-  const namesOf = (trait: keyof Field): string[] | undefined =>
-    orNone(fields.filter(([, field]) => field[trait]).map(([name]) => name))
   const has = (test: string): boolean => tests.some(({ name }) => name === test)
   // `noUnknown()` strips what it does not know before it looks, unless it is told not to.
   const keepsOthers = context.isStrict || context.stripUnknown === false
@@ -167,14 +158,10 @@ function ofObject(source: JsonObject, tests: JsonObject[], context: Context): Js
     ? keepsOthers || !context.stripUnknown
     : has('noUnknown') && keepsOthers && dataOf(source, 'spec', 'noUnknown') !== false
   const isPartial = fields.some(([name]) => name === NOT_KNOWN)
-  return keywords({
-    type: 'object',
-    properties: Object.keys(properties).length > 0 ? properties : undefined,
-    required: namesOf('isRequired'),
-    additionalProperties: isClosed && !isPartial ? false : undefined,
-    $filled: namesOf('isFilled'),
-    $stripped: namesOf('isStripped'),
-  })
+  return {
+    ...objectOf(new Map(fields)),
+    ...(isClosed && !isPartial && { additionalProperties: false }),
+  }
 }
 
 function withTests(
@@ -184,8 +171,8 @@ function withTests(
   { probing }: Context,
 ): JsonObject {
   const schema = tests.reduce((before, test) => {
-    const rule = ruleOf(test.test, probing)
-    return tighten(before, rule ? { $rules: [rule] } : keywordsOfTest(test, type))
+    const fn = markOf(test.test, probing)
+    return tighten(before, fn ? { $rules: [{ kind: 'reports', fn }] } : keywordsOfTest(test, type))
   }, base)
   const isFilled =
     type === 'string' && !schema.format && tests.some(({ name }) => name === 'required')

@@ -4,23 +4,9 @@ import { give, type Machine } from '../../run/machine'
 import type { Outcome, Path } from '../../run/path'
 import { FALSE, literal, type Value } from '../../run/values'
 import type { ForeignCall } from '../library'
-import { isOf, issuesOf } from '../validating/checking'
+import { CODED_ISSUE, hasClass, hidden, issuesOf, message, tell } from '../schemas/errors'
 
 export type Edition = '3' | '4' | 'mini'
-
-/** Each code has more fields of its own. */
-export const ISSUE = {
-  type: 'object',
-  properties: {
-    code: { type: 'string' },
-    path: { type: 'array', items: { type: ['string', 'integer'] } },
-    message: { type: 'string' },
-  },
-  required: ['code', 'path', 'message'],
-  additionalProperties: true,
-}
-
-const words = (): Value => [{ kind: 'unknown', schema: { type: 'string' }, truth: true }]
 
 /** With a function to map them, the messages are whatever that gives. */
 function messages(isMapped: boolean): JsonObject {
@@ -60,7 +46,7 @@ const VIEWS: Partial<Record<string, (isMapped: boolean) => JsonObject>> = {
 }
 
 export function zodError(edition: Edition, path: Path, machine: Machine): Value {
-  const issues = issuesOf(ISSUE, path, machine)
+  const issues = issuesOf(CODED_ISSUE, path, machine)
   const view = (schemaOf: (isMapped: boolean) => JsonObject): Value =>
     machine.native('view', (call) =>
       give(call, machine.described(schemaOf(call.args.length > 0), call.path)),
@@ -68,23 +54,22 @@ export function zodError(edition: Edition, path: Path, machine: Machine): Value 
   const name = literal(edition === 'mini' ? '$ZodError' : 'ZodError')
   const methods = { flatten: view(flattened), format: view(formatted), isEmpty: FALSE }
   const formErrors = machine.described(flattened(false), path)
-  const [shown, kept] =
+  const [shown, kept]: [Record<string, Value>, Record<string, Value>] =
     edition === '3'
       ? [
           { issues, name },
-          { ...methods, message: words(), errors: issues, formErrors },
+          { ...methods, message: message(), errors: issues, formErrors },
         ]
       : [
-          { name, message: words() },
+          { name, message: message() },
           { ...methods, issues },
         ]
-  const hidden = Object.entries(kept).map(([key, value]): [string, Value] => [`\0${key}`, value])
   const classes = [
     ...(edition === 'mini' ? [] : ['ZodError', 'ZodRealError']),
     '$ZodError',
     'Error',
   ]
-  return machine.object({ ...shown, ...Object.fromEntries(hidden) }, path, { classes })
+  return machine.object({ ...shown, ...hidden(kept) }, path, { classes })
 }
 
 /** Follows a function that is given an error. */
@@ -92,14 +77,14 @@ export function callOnError(call: ForeignCall): Outcome[] | undefined {
   const { machine, path, name, args } = call
   const view = VIEWS[name]
   if (view) return give(call, machine.described(view(args.length > 1), path))
-  if (name === 'isZodErrorLike') return give(call, isOf('$ZodError', call))
-  if (/^isValidationError(?:Like)?$/.test(name)) return give(call, isOf('ZodValidationError', call))
+  if (name === 'isZodErrorLike') return tell(call, hasClass('$ZodError'))
+  if (/^isValidationError(?:Like)?$/.test(name)) return tell(call, hasClass('ZodValidationError'))
   if (!/^from(?:Zod)?Error$|^fromZodIssue$/.test(name)) return undefined
   const properties = {
-    '\0toString': machine.native('toString', (each) => give(each, words())),
-    message: words(),
+    '\0toString': machine.native('toString', (each) => give(each, message())),
+    message: message(),
     name: literal('ZodValidationError'),
-    details: issuesOf(ISSUE, path, machine),
+    details: issuesOf(CODED_ISSUE, path, machine),
   }
   return give(call, machine.error(['ValidationError', 'ZodValidationError'], properties, path))
 }

@@ -1,4 +1,5 @@
-import { adding, type Drafted } from '../validating/drafter'
+import type { Drafted } from '../schemas/draft'
+import { adding } from '../schemas/steps'
 
 const FORMATS: Partial<Record<string, string>> = {
   email: 'email',
@@ -12,9 +13,6 @@ const FORMATS: Partial<Record<string, string>> = {
   ipv6: 'ipv6',
   hostname: 'hostname',
 }
-
-/** What `new Date()` takes, of all that a client would send. */
-export const ANY_DATE = { type: 'string', anyOf: [{ format: 'date-time' }, { format: 'date' }] }
 
 /** Gives undefined for a format that JSON Schema lacks. A local time has no offset, which `date-time` needs. */
 export function formatted(inner: Drafted, name: unknown, isLocal: unknown): Drafted | undefined {

@@ -1,5 +1,8 @@
 import { asArray, asObject, type JsonObject } from '../../../schema/json'
 import { dataOf } from '../../live/descriptors'
+import type { Drafted } from '../schemas/draft'
+import type { Drafter } from '../schemas/drafter'
+import { ANY_DATE, DATE_TIME } from '../schemas/keywords'
 import {
   adding,
   annotated,
@@ -7,15 +10,12 @@ import {
   bounded,
   constants,
   containing,
-  DATE_TIME,
   matching,
   multipleOf,
   nullable,
   valuesOfEnum,
-  type Drafted,
-  type Drafter,
-} from '../validating/drafter'
-import { ANY_DATE, formatted } from './formats'
+} from '../schemas/steps'
+import { formatted } from './formats'
 
 export function isZod3(value: unknown): boolean {
   const name = dataOf(value, '_def', 'typeName')

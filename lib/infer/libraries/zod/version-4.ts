@@ -1,5 +1,8 @@
 import { asArray, asObject, type JsonObject } from '../../../schema/json'
 import { dataOf, descriptorOf } from '../../live/descriptors'
+import type { Drafted } from '../schemas/draft'
+import type { Drafter } from '../schemas/drafter'
+import { ANY_DATE, DATE_TIME } from '../schemas/keywords'
 import {
   adding,
   annotated,
@@ -7,15 +10,12 @@ import {
   bounded,
   constants,
   containing,
-  DATE_TIME,
   matching,
   multipleOf,
   nullable,
   valuesOfEnum,
-  type Drafted,
-  type Drafter,
-} from '../validating/drafter'
-import { ANY_DATE, formatted } from './formats'
+} from '../schemas/steps'
+import { formatted } from './formats'
 import { piped } from './version-3'
 
 /** Tells a schema of Zod 4 or Zod Mini. */

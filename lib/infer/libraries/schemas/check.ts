@@ -1,26 +1,32 @@
 // A validator's call forks the path: on one the data fits the schema, and on the other it is refused.
-import { canonicalJson, type JsonObject } from '../../../schema/json'
+import { inspect } from 'node:util'
+import type { JsonObject } from '../../../schema/json'
 import type { Side } from '../../../schema/standard'
 import { give, type App, type Call, type Machine } from '../../run/machine'
 import type { Outcome, Path } from '../../run/path'
 import {
-  boolean,
   FALSE,
   literal,
   rejected,
   resolved,
   TRUE,
   UNDEFINED,
+  type Cell,
   type Value,
 } from '../../run/values'
-import { applySchema, isFromRequest, parsedValue } from '../validating'
-import type { Draft } from './drafter'
+import { applySchema, isFromRequest } from './apply'
+import type { RunRule } from './custom-rules'
+import type { Draft } from './draft'
+import { issuesOf } from './errors'
 import { finish } from './finish'
+import { changedValue, parsedValue } from './parsed'
 
 /** What a library's probe `draft` is asked: it gets the side, and then `args`. */
 export interface Subject {
   library: string
   args: unknown[]
+  /** Runs the rules that report in the library's own way. */
+  runRule?: RunRule
 }
 
 export interface Checked {
@@ -28,12 +34,13 @@ export interface Checked {
   refused: Path
   /** Data of the app's own is refused only through a bug, which is no part of the contract. */
   isOfRequest: boolean
+  draft: Draft | undefined
 }
 
 interface Sides {
   input: JsonObject
   output: JsonObject
-  isOptional: boolean
+  draft: Draft | undefined
 }
 
 const ISSUE = {
@@ -46,31 +53,41 @@ const ISSUE = {
 export const HAS_PASSED = '\0hasPassed'
 const finished = new WeakMap<App, Map<string, Sides>>()
 
-function sidesOf({ library, args }: Subject, machine: Machine): Sides {
+function sidesOf({ library, args, runRule }: Subject, machine: Machine): Sides {
   const known = finished.get(machine.app) ?? new Map<string, Sides>()
   finished.set(machine.app, known)
-  const key = canonicalJson([library, args])
-  const read = (side: Side): Draft => {
+  const key = inspect([library, args], { depth: null, maxArrayLength: null, maxStringLength: null })
+  const read = (side: Side): [JsonObject, Draft | undefined] => {
     const draft = machine.probe(library, 'draft', side, ...args) as Draft | undefined
-    return draft
-      ? { ...draft, schema: finish(draft, side, machine) }
-      : { schema: {}, parts: {}, isOptional: true }
+    return [draft ? finish(draft, side, machine, runRule) : {}, draft]
   }
   let sides = known.get(key)
   if (!sides) {
-    const { schema: input, isOptional = false } = read('input')
-    known.set(key, (sides = { input, output: read('output').schema, isOptional }))
+    const [input, draft] = read('input')
+    known.set(key, (sides = { input, output: draft?.changes ? input : read('output')[0], draft }))
   }
   return sides
 }
 
+/** Gives a path that passes and one that is refused. Their results may look alike, so a variable keeps them apart. */
+export function forkByVerdict(path: Path): [Path, Path] {
+  const verdict: Cell = {}
+  const [passing, refused] = [path.fork(), path.fork()]
+  passing.set(verdict, TRUE)
+  refused.set(verdict, FALSE)
+  return [passing, refused]
+}
+
 export function check(subject: Subject, data: Value = UNDEFINED, call: Call): Checked {
-  const { input, output, isOptional } = sidesOf(subject, call.machine)
-  const refused = call.path.fork()
-  const on = { ...call, path: call.path.fork() }
-  if (Object.keys(input).length > 0) applySchema(input, data, on, !isOptional)
-  const passed = { path: on.path, value: parsedValue(input, output, data, on) }
-  return { passed, refused, isOfRequest: isFromRequest(data, on) }
+  const { input, output, draft } = sidesOf(subject, call.machine)
+  const [path, refused] = forkByVerdict(call.path)
+  const on = { ...call, path }
+  if (Object.keys(input).length > 0 || draft?.isOptional === false)
+    applySchema(input, data, on, !draft?.isOptional)
+  const value = draft?.changes
+    ? changedValue(input, draft.changes, data, on)
+    : parsedValue(input, output, data, on)
+  return { passed: { path, value }, refused, isOfRequest: isFromRequest(data, on), draft }
 }
 
 /** For a validator that gives the data, or else throws. */
@@ -99,10 +116,6 @@ export function promised(outcomes: Outcome[], isAsync = true): Outcome[] {
   return isAsync ? outcomes.map(({ path, value }) => ({ path, value: resolved(value) })) : outcomes
 }
 
-export function issuesOf(issue: JsonObject, path: Path, machine: Machine): Value {
-  return machine.arrayOf(machine.described(issue, path), path, true)
-}
-
 /** Gives a schema's `~standard`. */
 export function standardOf(
   subject: Subject,
@@ -119,13 +132,4 @@ export function standardOf(
     ]
   })
   return machine.object({ version: literal(1), validate }, path)
-}
-
-/** Tells whether a call's first argument is an error of a class. */
-export function isOf(name: string, { args: [error = []] }: Call): Value {
-  const truths = new Set(
-    error.map((atom) => (atom.kind === 'built' ? !!atom.classes?.includes(name) : undefined)),
-  )
-  const [truth] = truths
-  return truths.size !== 1 || truth === undefined ? boolean() : truth ? TRUE : FALSE
 }

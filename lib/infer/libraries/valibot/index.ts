@@ -1,21 +1,14 @@
-import type { Side } from '../../schema/standard'
-import type { LiveValue } from '../live/protocol'
-import { give, type Call } from '../run/machine'
-import type { Outcome, Path } from '../run/path'
-import { boolean, FALSE, literal, text, TRUE, unknown, type Value } from '../run/values'
-import type { Library } from './library'
-import { fromValibot, isValibot } from './valibot/convert'
-import {
-  asTruth,
-  check,
-  isOf,
-  issuesOf,
-  orThrow,
-  promised,
-  standardOf,
-} from './validating/checking'
-import { Drafter } from './validating/drafter'
-import { replay, replaying } from './validating/replay'
+import type { Side } from '../../../schema/standard'
+import type { LiveValue } from '../../live/protocol'
+import { give, type Call } from '../../run/machine'
+import type { Outcome, Path } from '../../run/path'
+import { boolean, FALSE, literal, text, TRUE, unknown, type Value } from '../../run/values'
+import type { Library } from '../library'
+import { asTruth, check, orThrow, promised, standardOf } from '../schemas/check'
+import { Drafter } from '../schemas/drafter'
+import { hasClass, issuesOf, tell } from '../schemas/errors'
+import { lenient, replay, replaying } from '../schemas/replay'
+import { fromValibot, isValibot } from './convert'
 
 const PARSES = /^(?:(?:parse|safeParse)(?:Async)?|is|assert)$/
 const PARSERS = /^(?:parser|safeParser)(?:Async)?$/
@@ -52,8 +45,8 @@ export const valibot: Library = {
   probes: {
     draft: (probing, side: Side, schema: object) =>
       new Drafter(probing, side, fromValibot).draft(schema),
-    replay: replaying((value) =>
-      isValibot(value, ['schema', 'validation', 'transformation', 'metadata']),
+    replay: replaying(
+      lenient((value) => isValibot(value, ['schema', 'validation', 'transformation', 'metadata'])),
     ),
     /** Finds the schema in what `parser()` or `safeParser()` has made. */
     parser(probing, fn: object) {
@@ -95,8 +88,8 @@ export const valibot: Library = {
     if (name === 'flatten') return give(call, machine.described(FLAT, path))
     if (name === 'summarize') return give(call, text())
     if (name === 'getDotPath') return give(call, unknown({ type: ['string', 'null'] }))
-    if (name === 'isValiError') return give(call, isOf('ValiError', call))
-    return NOT_BUILDERS.test(name) || call.isNew ? undefined : replay('valibot', call)
+    if (name === 'isValiError') return tell(call, hasClass('ValiError'))
+    return NOT_BUILDERS.test(name) ? undefined : replay('valibot', call)
   },
 }
 

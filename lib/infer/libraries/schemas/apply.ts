@@ -1,23 +1,13 @@
-// What the files of validators share: a schema is applied to data that is drawn from the request.
-import {
-  asArray,
-  asObject,
-  canonicalJson,
-  getOwn,
-  isObject,
-  without,
-  type JsonObject,
-} from '../../schema/json'
-import { keyOf, namesOf } from '../run/facts'
-import type { Call } from '../run/machine'
-import { inputsIn, isNullish, stringOf, type Atom, type Input, type Value } from '../run/values'
+// Applies a schema to data that is drawn from the request.
+import { asArray, asObject, getOwn, isObject, without, type JsonObject } from '../../../schema/json'
+import { keyOf, namesOf } from '../../run/facts'
+import type { Call } from '../../run/machine'
+import { inputsIn, isNullish, stringOf, type Atom, type Input, type Value } from '../../run/values'
 
 /** `path` is the one on which the data passes. */
 export type Applying = Pick<Call, 'machine' | 'path' | 'node'>
 
 const MAX_DEPTH = 5
-/** Marks what a validator has returned, which may take the place of a part of the request. */
-const PARSED = { library: 'validating' }
 
 /** Tells data that is, or holds, something of the request's. */
 export function isFromRequest(data: Value, on: Applying, depth = 0): boolean {
@@ -148,59 +138,6 @@ function withoutFields(
   if (!isChanged) return schema
   const properties = without(asObject(whole.properties), ...removed)
   return { ...whole, properties, ...(kept.length > 0 && { required: kept }) }
-}
-
-/**
- * Gives what a validator returns for data that has passed. What it leaves as it is stays the
- * request's, so that later checks still count, and what it converts or fills in fits `output`.
- */
-export function parsedValue(
-  input: JsonObject,
-  output: JsonObject,
-  data: Value,
-  on: Applying,
-  depth = 0,
-): Value {
-  const { machine, path } = on
-  const [atom, other] = data.filter((each) => isFromRequest([each], on))
-  const [taken, given] = [opened(input, on), opened(output, on)]
-  const isAlike = canonicalJson(taken) === canonicalJson(given) && !('default' in taken)
-  const isField = atom?.kind === 'input' && namesOf(atom.key).length > 1
-  if (!atom || other || depth > MAX_DEPTH) return fitting(output, on)
-  if (isField && isAlike) return data
-  const isRecord = given.type === 'object' && given.properties && taken.properties
-  if (isField || !isRecord) return isAlike && !given.properties ? data : fitting(output, on)
-
-  // To read a field of several parts that are spread together would make it a field of each.
-  const isMixed = inputsIn(path.contentOf(atom).rest).length > 1
-  const fields = Object.entries(asObject(given.properties)).map(
-    ([name, field]): [string, Value] => {
-      const before = getOwn(taken.properties, name)
-      const isOptional = !asArray(given.required).includes(name)
-      const isFilledIn = !isOptional && !asArray(taken.required).includes(name)
-      const value =
-        isObject(before) && !isMixed && !isFilledIn
-          ? parsedValue(before, asObject(field), machine.member([atom], name, path), on, depth + 1)
-          : fitting(asObject(field), on)
-      return [
-        name,
-        value.map((each) =>
-          each.kind === 'unknown' && each.schema ? { ...each, isOptional } : each,
-        ),
-      ]
-    },
-  )
-  const parsed = machine.object(Object.fromEntries(fields), path, { behaviour: PARSED })
-  if (given.additionalProperties && atom.kind === 'input')
-    for (const each of parsed) path.change(each, { rest: [atom] })
-  return parsed
-}
-
-/** Where a schema says nothing, the compiler's type may. */
-function fitting(schema: JsonObject, { machine, path }: Applying): Value {
-  return Object.keys(schema).length > 0
-    ? machine.described(schema, path)
-    : [path.make({ kind: 'unknown' })]
 }
 
 /** Gives the schema that a reference to a component stands for. */

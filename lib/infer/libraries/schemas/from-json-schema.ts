@@ -11,16 +11,10 @@ import type { Side } from '../../../schema/standard'
 import { unite } from '../../../schema/union'
 import { dataOf } from '../../live/descriptors'
 import type { Probing } from '../library'
-import {
-  adding,
-  ANYTHING,
-  DATE_TIME,
-  Drafter,
-  isPlainData,
-  nullable,
-  type Draft,
-  type Drafted,
-} from './drafter'
+import type { Draft, Drafted } from './draft'
+import { Drafter } from './drafter'
+import { DATE_TIME, isPlainData } from './keywords'
+import { adding, ANYTHING, nullable } from './steps'
 
 const TYPES = ['string', 'number', 'integer', 'boolean', 'object', 'array', 'null']
 const NUMBERS =

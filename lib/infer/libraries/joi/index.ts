@@ -1,25 +1,24 @@
-import { dataOf } from '../live/descriptors'
-import type { LiveValue } from '../live/protocol'
-import { give, type Acting, type Call } from '../run/machine'
-import type { Outcome } from '../run/path'
+import { dataOf } from '../../live/descriptors'
+import type { LiveValue } from '../../live/protocol'
+import { give, type Acting, type Call } from '../../run/machine'
+import type { Outcome } from '../../run/path'
 import {
-  FALSE,
   NULL,
   rejected,
   resolved,
   stringOf,
-  TRUE,
   UNDEFINED,
   type Atom,
   type Value,
-} from '../run/values'
-import { build, replace } from './joi/build'
-import { check, type Checked } from './joi/check'
-import { draftOf } from './joi/draft'
-import { eraOf } from './joi/parts'
-import type { ForeignCall, Library } from './library'
-import { argumentOf, rebuild, withStandIns } from './rebuilding'
-import { hidden, isErrorOf, tell } from './refusals'
+} from '../../run/values'
+import type { ForeignCall, Library } from '../library'
+import { isErrorOf, tell } from '../schemas/errors'
+import { replay, replaying } from '../schemas/replay'
+import { argumentOf, withStandIns } from '../schemas/stand-ins'
+import { builders, replace } from './builders'
+import { checkJoi, type JoiChecked } from './check'
+import { draftOf } from './draft'
+import { eraOf } from './insides'
 
 /** Joi from version 10 on. */
 export const joi: Library = {
@@ -27,9 +26,9 @@ export const joi: Library = {
   packages: ['joi', '@hapi/joi', 'joi-objectid', 'joi-password-complexity'],
   recognise: (value) => eraOf(value) !== undefined,
   probes: {
-    build,
+    replay: replaying(builders),
     replace,
-    draft: (probing, schema: unknown, options: unknown) =>
+    draft: (probing, _side, schema: unknown, options: unknown) =>
       draftOf(withStandIns(schema, probing), withStandIns(options, probing), probing),
     /** Before version 16 the package is a schema too. */
     isSchema: (_probing, self: unknown) => !!eraOf(self) && !dataOf(self, 'compile'),
@@ -42,7 +41,7 @@ export const joi: Library = {
         return validateAsync(call)
       case 'attempt':
       case 'assert':
-        return isOfSchema(call) ? rebuild('joi', call) : attempt(call)
+        return isOfSchema(call) ? replay('joi', call) : attempt(call)
       case 'isError':
         return tell(call, (atom) => isErrorOf('joi', atom))
       case 'isSchema':
@@ -51,9 +50,9 @@ export const joi: Library = {
         return fork(call)
       case '':
         // A function of Joi's that has lost its name could be one that validates.
-        return call.callee.live?.package?.endsWith('joi') ? undefined : rebuild('joi', call)
+        return call.callee.live?.package?.endsWith('joi') ? undefined : replay('joi', call)
       default:
-        return rebuild('joi', call)
+        return replay('joi', call)
     }
   },
 }
@@ -67,35 +66,30 @@ function isOfSchema({ machine, self, path }: Call): boolean {
 }
 
 /** Checks the data with each schema that a value may be. */
-function checkWith(schema: Value, options: Value | undefined, call: Call): Checked[] {
+function checkWith(schema: Value, options: Value | undefined, call: Call): JoiChecked[] {
   const [data = UNDEFINED] = call.args
   return schema
     .filter((atom) => atom.kind !== 'literal' || schema.length === 1)
-    .map((atom) => check(argumentOf([atom], call), argumentOf(options, call), data, call))
+    .map((atom) => checkJoi(argumentOf([atom], call), argumentOf(options, call), data, call))
 }
 
 /** `schema.validate(data, options)`, and before version 16 `Joi.validate(data, schema, options, callback)`. */
 function validate(call: ForeignCall): Outcome[] {
-  const { machine, path, self, args } = call
+  const { machine, self, args } = call
   const callback = args
     .slice(1)
     .find((each) => each.some(({ kind }) => kind === 'closure' || kind === 'native'))
   const [data = UNDEFINED, ...rest] = args.filter((each) => each !== callback)
   const [schema = UNDEFINED, options] = isOfSchema(call) ? [self, ...rest] : rest
-  // Paths stay apart while they disagree on a flag of an object that both have.
-  const behaviour: Acting = { library: 'joi' }
-  const result = machine.object({}, path, { behaviour })
   return checkWith(schema, options, call).flatMap(({ era, passed, failed }) => {
-    if (era === 11) Object.assign(behaviour, THENABLE)
+    const behaviour: Acting = { library: 'joi', ...(era === 11 && THENABLE) }
     const none = era === 16 ? UNDEFINED : NULL
     return [
       { on: passed.path, error: none, value: passed.value },
       { on: failed.path, error: failed.value, value: data },
     ].flatMap(({ on, error, value }) => {
       if (callback) return machine.call(callback, [error, value], on)
-      const properties = { value, error, ...hidden({ '#passed': error === none ? TRUE : FALSE }) }
-      for (const [name, each] of Object.entries(properties)) machine.assign(result, name, each, on)
-      return { path: on, value: result }
+      return { path: on, value: machine.object({ value, error }, on, { behaviour }) }
     })
   })
 }

@@ -1,16 +1,17 @@
-import type { Side } from '../../schema/standard'
-import { dataOf } from '../live/descriptors'
-import type { LiveValue } from '../live/protocol'
-import { give, type Call } from '../run/machine'
-import type { Outcome, Path } from '../run/path'
-import { FALSE, TRUE, type Value } from '../run/values'
-import type { Library } from './library'
-import { asTruth, check, orThrow, promised, standardOf } from './validating/checking'
-import { Drafter } from './validating/drafter'
-import { replay, replaying } from './validating/replay'
-import { callOnError, ISSUE, zodError, type Edition } from './zod/errors'
-import { fromZod3, isZod3 } from './zod/version-3'
-import { fromZod4, isZod4 } from './zod/version-4'
+import type { Side } from '../../../schema/standard'
+import { dataOf } from '../../live/descriptors'
+import type { LiveValue } from '../../live/protocol'
+import { give, type Call, type Machine } from '../../run/machine'
+import type { Outcome, Path } from '../../run/path'
+import { FALSE, TRUE, type Value } from '../../run/values'
+import type { Library } from '../library'
+import { asTruth, check, orThrow, promised, standardOf, type Subject } from '../schemas/check'
+import { Drafter } from '../schemas/drafter'
+import { CODED_ISSUE } from '../schemas/errors'
+import { lenient, replay, replaying } from '../schemas/replay'
+import { callOnError, zodError, type Edition } from './errors'
+import { fromZod3, isZod3 } from './version-3'
+import { fromZod4, isZod4 } from './version-4'
 
 const PARSES = /^(?:(?:parse|safeParse|decode|safeDecode|validate)(?:Async)?|spa)$/
 /** Getters of Zod's that lead to other schemas, or to an enum's values. */
@@ -36,14 +37,13 @@ export const zod: Library = {
       return (dataOf(schema, '_zod', 'traits') as Set<string>).has('ZodType') ? '4' : 'mini'
     },
     part: (probing, schema: object, name: string) => probing.refer(Reflect.get(schema, name)),
-    replay: replaying((value) => isZod3(value) || !!dataOf(value, '_zod', 'def')),
+    replay: replaying(lenient((value) => isZod3(value) || !!dataOf(value, '_zod', 'def'))),
   },
 
   member({ live }, name, path, machine) {
     if (live?.library !== 'zod') return undefined
     const schema = { $live: live.id }
-    if (name === '~standard')
-      return standardOf({ library: 'zod', args: [schema] }, path, machine, ISSUE)
+    if (name === '~standard') return standardOf(subjectOf(schema), path, machine, CODED_ISSUE)
     // They are bound, so an app may hand one on by itself.
     if (PARSES.test(name))
       return machine.native(name, (call) => parse(name, schema, call.args[0], call))
@@ -61,8 +61,21 @@ export const zod: Library = {
       return callOnError(call)
     if (REGISTERS.test(name) && args.length > 0)
       return self.some(isLiveSchema) ? give(call, self) : undefined
-    return NOT_BUILDERS.test(name) || call.isNew ? undefined : replay('zod', call)
+    return NOT_BUILDERS.test(name) ? undefined : replay('zod', call)
   },
+}
+
+function subjectOf(schema: unknown): Subject {
+  return { library: 'zod', args: [schema], runRule }
+}
+
+/** `superRefine()` refuses through `addIssue`. The path ends there. */
+function runRule(fn: Value, value: Value, path: Path, machine: Machine): Path[] {
+  const context = machine.object({ addIssue: machine.native('addIssue', () => []) }, path)
+  return machine
+    .call(fn, [value, context], path)
+    .flatMap((each) => machine.await(each.value, each.path))
+    .map((each) => each.path)
 }
 
 function isLiveSchema(atom: Value[number]): boolean {
@@ -71,7 +84,7 @@ function isLiveSchema(atom: Value[number]): boolean {
 
 function parse(name: string, schema: unknown, data: Value | undefined, call: Call): Outcome[] {
   const { machine } = call
-  const checked = check({ library: 'zod', args: [schema] }, data, call)
+  const checked = check(subjectOf(schema), data, call)
   const edition = machine.probe('zod', 'edition', schema) as Edition
   const error = (path: Path): Value => zodError(edition, path, machine)
   const isAsync = /Async$|^spa$/.test(name)

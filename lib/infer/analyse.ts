@@ -8,6 +8,7 @@ import { Converter } from '../typescript/convert/converter'
 import { openSources, type Sources } from '../typescript/program'
 import { makeApp } from './app-context'
 import { Evaluator } from './declared/evaluator'
+import { nameArguments } from './declared/named-arguments'
 import { sourceFileOf } from './declared/positions'
 import { shareExport } from './exported'
 import { missingExpressTypes } from './express-types'
@@ -65,6 +66,10 @@ export function analyse({ tsconfig, routeFacts, files, exports: names, line }: Q
     app: makeApp(converter, new Live(line)),
     schemes,
   }
+
+  // All are named before any is read, so that the order of the routes has no say.
+  for (const call of routeFacts.flatMap(({ calls }) => calls))
+    nameArguments(call, context.evaluator, context.app.live)
 
   const routes: Manifest['routes'] = {}
   const reports: Answer['reports'] = {}

@@ -76,7 +76,7 @@ describe('the manual', function () {
   })
 
   it('has an example of what is read', async () => {
-    const { paths } = JSON.parse((await project.cli('spec', 'reading-1.js')).stdout)
+    const { paths } = JSON.parse((await project.cli('spec', 'reading-1.ts')).stdout)
     assert.equal(
       briefOperation(paths['/pets'].post),
       'body {name:string,legs?:number}; 201 {id:number,name:string,legs:number}; 401 {error:string}; 422 {error:string}',

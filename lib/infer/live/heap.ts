@@ -9,7 +9,7 @@ import { lazy } from '../../lazy'
 import { textOf, type Inspector } from '../../routes/source/inspector'
 import { originalLocation, sourceFileOfScript } from '../../routes/source/source-maps'
 import { libraries } from '../libraries'
-import type { Probing } from '../libraries/library'
+import type { Named, Probing } from '../libraries/library'
 import { dataOf, descriptorOf, isObjectLike } from './descriptors'
 import { namesIn } from './names'
 import type { LiveObject, LiveProperty, LiveValue, Primitive, Questions } from './protocol'
@@ -26,6 +26,7 @@ export class Heap implements Questions {
   private readonly objects: object[] = []
   private readonly described = new Map<object, LiveObject>()
   private readonly instances = new Map<object, object[]>()
+  private readonly written = new Map<object, Named>()
   private readonly exported = new WeakSet<object>()
   private readonly scripts = lazy(() => this.inspector?.scripts() ?? new Map<string, string>())
   private readonly modules = lazy(() => {
@@ -165,6 +166,10 @@ export class Heap implements Questions {
     return exports === undefined ? undefined : this.describe(exports)
   }
 
+  christen(id: number, name: string, file: string): void {
+    if (!this.written.has(this.at(id))) this.written.set(this.at(id), { name, file })
+  }
+
   probe(library: string, name: string, args: unknown[]): unknown {
     const run = libraries.find((each) => each.name === library)?.probes?.[name]
     return this.attempt(library, () => run?.(this.probing, ...(this.revive(args) as never[])))
@@ -176,7 +181,7 @@ export class Heap implements Questions {
     packageOf: (fn) => this.originOf(fn, false).package,
     fileOf: (fn) => this.scriptOf(fn),
     isOwn: (fn) => this.isOwn(fn),
-    nameOf: (value) => this.names().get(value),
+    nameOf: (value) => this.names().get(value) ?? this.written.get(value),
     loaded(from, name): unknown {
       const load = createRequire(from)
       try {

@@ -46,6 +46,8 @@ export interface Questions {
   ownModule(file: string): LiveValue | undefined
   /** The exports of a package that the app has loaded. */
   packageModule(from: string, name: string): LiveValue | undefined
+  /** Gives an object the name that it has in the source, for where the running app shows none. */
+  christen(id: number, name: string, file: string): void
   /** Runs a library's function in the app's thread. Objects travel as `{ $live }`. */
   probe(library: string, name: string, args: unknown[]): unknown
 }

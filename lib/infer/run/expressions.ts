@@ -292,7 +292,7 @@ function byPresence(
       ))
         (each.value === TRUE ? yes : no).push({
           path: each.path,
-          value: [refine(atom, { truth: atom.from ? true : undefined })],
+          value: [refine(atom, { truth: atom.from ? true : undefined, isDefined: true })],
         })
     } else if (atom.kind === 'unknown' && branch([atom], { path, machine }).no.length > 0) {
       yes.push({ path: path.fork(), value: [refine(atom, { isDefined: true, isOptional: false })] })

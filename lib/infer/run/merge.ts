@@ -61,7 +61,10 @@ function differingKeys(outcomes: Outcome[]): (Cell | Atom)[] {
 
 /** Gives what a later test could tell of a variable or an object. */
 function traitOf(key: Cell | Atom, path: Path, detail: number): string {
-  if (!('kind' in key)) return detail > 1 ? classOf(path.get(key) ?? []) : ''
+  if (!('kind' in key)) {
+    const value = path.get(key) ?? []
+    return detail > 1 ? classOf(value) + verdictIn(value, path, detail) : ''
+  }
   const { items, isFilled, properties } = path.contentOf(key)
   if (key.kind !== 'built') return ''
   if (key.isArray) return items ? String(items.length > 0) : String(isFilled)

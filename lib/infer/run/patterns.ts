@@ -135,7 +135,11 @@ function withDefault(
       return {
         path: side.path,
         value: given.map((each) =>
-          each.kind === 'unknown' ? refine(each, { isOptional: false }) : each,
+          each.kind === 'unknown'
+            ? refine(each, { isOptional: false })
+            : each.kind === 'input'
+              ? refine(each, { isDefined: true })
+              : each,
         ),
       }
     const taken = machine.evaluate(fallback, side.path, scope)

@@ -22,6 +22,8 @@ interface Common {
   origin?: Atom | undefined
   /** Whether a test has found it truthy. */
   truth?: boolean | undefined
+  /** Whether it is known to be there. */
+  isDefined?: boolean | undefined
   /** The key of the credential that it was worked out from. */
   from?: string | undefined
   /** Tells on which paths it exists. See `Path`. */
@@ -45,8 +47,6 @@ export interface Unknown extends Common {
   schema?: JsonObject | undefined
   /** Whether it may be absent though it has a schema. */
   isOptional?: boolean | undefined
-  /** Whether it is known to be neither null nor undefined. */
-  isDefined?: boolean | undefined
   /** Whether it is a `Buffer`. */
   isBytes?: boolean | undefined
   /** A record of the running app's that it is like, being from the same list. */
@@ -234,7 +234,11 @@ export function union(...values: Value[]): Value {
       if (!isBare(atom) || ++bare <= MAX_BARE) atoms.push(atom)
     } else if (known.kind === 'promise' && atom.kind === 'promise')
       atoms[index] = { ...known, value: union(known.value, atom.value) }
-    else if (known.truth !== atom.truth) atoms[index] = refine(known, { truth: undefined })
+    else if (known.truth !== atom.truth || known.isDefined !== atom.isDefined)
+      atoms[index] = refine(known, {
+        truth: known.truth === atom.truth ? known.truth : undefined,
+        isDefined: undefined,
+      })
   }
   return atoms.length > MAX_ATOMS ? [...atoms.slice(0, MAX_ATOMS - 1), ...unknown()] : atoms
 }

@@ -30,7 +30,9 @@ export function combine(schemas: JsonObject[], keepsShapes = false): JsonObject 
   const flat = schemas.flatMap((each) =>
     Object.keys(each).join() === 'anyOf' ? (each.anyOf as JsonObject[]) : [each],
   )
-  const all = [...new Map(flat.map((each) => [canonicalJson(each), each])).values()]
+  const hasNumbers = flat.some((each) => canonicalJson(each) === '{"type":"number"}')
+  const widened = flat.filter((each) => !hasNumbers || each.type !== 'integer')
+  const all = [...new Map(widened.map((each) => [canonicalJson(each), each])).values()]
   const known = all.filter((each) => Object.keys(each).length > 0)
   if (all.length === 1 || known.length === 0) return all[0] ?? {}
 

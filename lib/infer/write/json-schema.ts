@@ -93,7 +93,10 @@ export class JsonWriter {
     if (atom.as === 'number' || atom.as === 'length') return sure({ type: 'number' })
     if (atom.as === 'text' || atom.as === 'typeof') return sure({ type: 'string' })
     const isThere =
-      !!atom.truth || isPresent(this.path.facts.get(atom.key)) || atom.key.startsWith('params')
+      !!atom.truth ||
+      !!atom.isDefined ||
+      isPresent(this.path.facts.get(atom.key)) ||
+      atom.key.startsWith('params')
     const typed = this.ofTypes([...typesOf(atom, this.machine.app.sources.checker)], atom)
     if (typed) return { ...typed, isOptional: typed.isOptional && !isThere }
     return { schema: (atom.as ? undefined : this.ofInput(atom.key)) ?? {}, isOptional: !isThere }
@@ -216,10 +219,12 @@ export class JsonWriter {
       const type = list?.type.getNumberIndexType()
       const itemType = type && { type, substitutions: list?.substitutions }
       const element = content.items?.flat() ?? content.element ?? []
-      const items =
-        element.length > 0
-          ? this.write(element, itemType).schema
-          : itemType && sentAs(itemType, machine.app.converter).schema
+      const written = element.length > 0 ? this.write(element, itemType) : undefined
+      // In an array, JSON has null for what is absent.
+      const gap = written?.isOptional && content.items ? [{ type: 'null' }] : []
+      const items = written
+        ? combine([written.schema, ...gap].filter(isObject))
+        : itemType && sentAs(itemType, machine.app.converter).schema
       return sure({ type: 'array', ...(items && Object.keys(items).length > 0 && { items }) })
     }
 

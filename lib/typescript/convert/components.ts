@@ -1,3 +1,4 @@
+import { groupBy } from '../../group'
 import { canonicalJson, isObject, type JsonObject } from '../../schema/json'
 import { legalName, toRef } from '../../schema/pointer'
 import { fits } from './examples'
@@ -7,6 +8,8 @@ export interface Component {
   /** Where its type is declared, which tells two of one name apart. */
   file: string
   schema: JsonObject
+  /** Is wanted instead where another form of the same schema is used too. */
+  longName?: string
   /** Whether the name was promised before the sources were read. */
   isPinned?: boolean
   /** The component of the same type, of which this is the form that is sent as JSON. */
@@ -38,6 +41,9 @@ export class Components {
     note(data)
     for (const { schema } of used) note(schema)
 
+    const forms = [...used].filter(({ longName, original }) => longName && !original)
+    for (const group of groupBy(forms, ({ file, wanted }) => `${file} ${wanted}`).values())
+      if (group.length > 1) for (const each of group) each.wanted = each.longName ?? each.wanted
     for (const each of used)
       if (each.original && used.has(each.original)) each.wanted = `${each.original.wanted}_json`
     const names = settleNames([...used])

@@ -127,7 +127,7 @@ for (const [title, installed, from, error] of [
 
     const cases = {
       'PUT /whole/{id}': `path id:integer; query page?:number; query q:string; body Pet; 204; ${REFUSED}; 500`,
-      'POST /parts': `body {n:string}; 200 {n:number}; ${REFUSED}`,
+      'POST /parts': `body Counted; 200 {n:number}; ${REFUSED}`,
       'POST /looped/{id}': 'path id:integer; body Owner; 204; 422 {_errors:string[]}',
       'GET /source': `query page?:number; query q:string; 204; ${FLAT}`,
       'POST /tree': `body Tree; 204; ${FLAT}`,
@@ -172,10 +172,13 @@ for (const [title, installed, from, error] of [
 
     it('calls no default, and tells no secret', () => {
       const text = { type: 'string' }
-      assert.deepEqual(
-        app.operationOf('POST /hidden').requestBody.content['application/json'].schema.properties,
-        { a: text, b: text, c: text, d: text, e: { ...text, maxLength: 5 } },
-      )
+      assert.deepEqual(app.document.components.schemas.Hidden.properties, {
+        a: text,
+        b: text,
+        c: text,
+        d: text,
+        e: { ...text, maxLength: 5 },
+      })
       assert.doesNotMatch(JSON.stringify(app.document) + app.stderr, new RegExp(`${SECRET}|CALLED`))
     })
 
@@ -259,7 +262,7 @@ describe('reading Zod 4 and Zod Mini in TypeScript', () => {
 
   const cases = {
     'POST /categories':
-      'body Category; 201 {name:string}; 400 {errors:string[],properties?:object,items?:array}',
+      'body Category; 201 {name:string}; 400 {errors:string[],properties?:object,items?:any[]}',
     'POST /mini':
       'body Login; 200 {user:string,keep:boolean}; 400 {formErrors:string[],fieldErrors:object}',
     'GET /search':

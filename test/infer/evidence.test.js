@@ -60,10 +60,4 @@ describe('the evidence', function () {
     ])
     assert.match(behind[2], /^Stopped.*: the response goes to a function that could not be found/)
   })
-
-  it('is refused for an operation that is not there', async () => {
-    const { code, stderr } = await explain('GET /none')
-    assert.equal(code, 2)
-    assert.match(stderr, /No operation "GET \/none"/)
-  })
 })

@@ -1,10 +1,12 @@
-import type { Handler } from '../routes/internals'
+import type { Handler, Layer } from '../routes/internals'
 import { wayOf } from '../routes/list/request-way'
 import { callsOf, type RouteEntry, type RouteTable } from '../routes/list/walk'
 import { keysOf } from '../routes/patterns/variants'
+import { handlerOf } from '../routes/record/recover'
 import { registry } from '../routes/registry'
 import { ownFramesOf } from '../routes/source/source-maps'
 import { chainOf, pathOf, type Step } from '../routes/steps'
+import { dataOf } from './live/descriptors'
 import type { Heap } from './live/heap'
 import type { LiveObject } from './live/protocol'
 import type { RouteFacts } from './question'
@@ -47,7 +49,7 @@ export function factsOf(
         const mount = stop.kind === 'use' ? stop.step : stop.step.parent
         return {
           kind: stop.kind,
-          handlers: describe(stop.handlers),
+          handlers: describe(stop.kind === 'route' ? stop.handlers.flatMap(opened) : stop.handlers),
           isOwn: stop.kind === 'route' && stop.step === step,
           catchesRejections: stop.catchesRejections,
           mounts: chainOf(stop.step.parent).map(numberOf),
@@ -57,4 +59,14 @@ export function factsOf(
       }),
     }
   })
+}
+
+/** A router among a route's handlers that has only middleware for every path stands for that middleware. */
+function opened(handler: Handler): Handler[] {
+  const stack = dataOf(handler, 'stack')
+  const takesAll = (layer: unknown): boolean =>
+    !dataOf(layer, 'route') && !!(dataOf(layer, 'slash') ?? dataOf(layer, 'regexp', 'fast_slash'))
+  return Array.isArray(stack) && stack.length > 0 && stack.every(takesAll)
+    ? (stack as Layer[]).map(handlerOf).flatMap(opened)
+    : [handler]
 }

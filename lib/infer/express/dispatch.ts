@@ -132,6 +132,7 @@ function runStop(
         ? [machine.input(keyOf('params', stop.name ?? '')), literal(stop.name)]
         : []
     const before = all.on.map((path) => path.fork())
+    const sent = machine.findings.sends.length
     const passed = isForErrors
       ? handleErrors(handler, all.errors.splice(0), stop, machine)
       : run(
@@ -149,7 +150,9 @@ function runStop(
     ])
     const isDeadEnd =
       stop.isOwn && !isForErrors && live !== last && all.on.length === 0 && before.length > 0
-    if (isDeadEnd) all.on = before
+    // One that answers and takes no `next` is the end, though an `all()` may stand behind it.
+    const isEnd = live.length === 2 && machine.findings.sends.length > sent
+    if (isDeadEnd && !isEnd) all.on = before
   }
   return all
 }

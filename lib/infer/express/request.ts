@@ -70,8 +70,10 @@ export function makeRequest(route: RouteFacts, position: Position, machine: Mach
       for (const atom of value) {
         const { properties, rest } = path.contentOf(atom)
         const isSame = inputsIn(rest).length > 0 || behaviourOf(atom)?.library === 'validating'
-        for (const [key, own] of isSame ? properties : []) {
-          if (inputsIn(own).length === 0) machine.assign(machine.input(name), key, own, path)
+        for (const [key, own] of properties) {
+          const isAdded = isSame || (!rest && !machine.findings.uses.has(keyOf(name, key)))
+          const isOwn = inputsIn(own).length === 0 && (isSame || own.every(isScalar))
+          if (isAdded && isOwn) machine.assign(machine.input(name), key, own, path)
         }
       }
       return true
@@ -82,6 +84,10 @@ export function makeRequest(route: RouteFacts, position: Position, machine: Mach
     machine.input(part),
   ])
   return machine.object(Object.fromEntries(parts), new Path(undefined), { behaviour })
+}
+
+function isScalar(atom: Value[number]): boolean {
+  return atom.kind === 'literal' || (atom.kind === 'unknown' && !!atom.schema)
 }
 
 /** What packages put on `req` or `res.locals` is unknown. What the app puts there on one path is absent on the others. */

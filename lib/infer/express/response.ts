@@ -1,6 +1,6 @@
 import { lookup } from 'mime-types'
 import { ts } from 'ts-morph'
-import { essenceOf } from '../../schema/media-type'
+import { essenceOf, isJsonType } from '../../schema/media-type'
 import type { RouteFacts } from '../question'
 import type { Send } from '../run/findings'
 import { give, type Acting, type Call, type Machine } from '../run/machine'
@@ -127,6 +127,12 @@ function callOn(name: string, call: Call, route: RouteFacts): Outcome[] {
     path.status = first
     return send(second ? how : 'status', second)
   }
+  if (route.isExpress4 && (how === 'send' || how === 'json') && isStatus(second))
+    path.status = second
+  const [text, other] = first ?? []
+  const source = text?.kind === 'unknown' && !other && text.behaviour?.library === 'json'
+  if (source && name !== 'write' && how !== 'json' && path.mediaTypes.every(isJsonType))
+    return send('json', Reflect.get(text.behaviour ?? {}, 'value') as Value)
   if (how === 'file' && path.mediaTypes.join() === '') {
     const at = name === 'download' && stringOf(second) ? 1 : 0
     path.mediaTypes = [mediaTypeOf(extensionIn(args[at], node, at))]

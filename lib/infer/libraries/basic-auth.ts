@@ -1,5 +1,5 @@
 import { keyOf } from '../run/facts'
-import { text, UNDEFINED } from '../run/values'
+import { inputsIn, text, UNDEFINED } from '../run/values'
 import type { Library } from './library'
 
 const KEY = keyOf('headers', 'authorization')
@@ -8,7 +8,9 @@ const KEY = keyOf('headers', 'authorization')
 export const basicAuth: Library = {
   name: 'basic-auth',
   packages: ['basic-auth'],
-  call({ machine, path, node }) {
+  call({ machine, path, node, args }) {
+    // `parse` may be given another header, such as a proxy's.
+    if (inputsIn(args[0]).some(({ key }) => key !== KEY)) return undefined
     machine.input(KEY, node)
     machine.findings.credentials.set(KEY, {
       scheme: { type: 'http', scheme: 'basic' },

@@ -48,6 +48,9 @@ function service(id: Value, call: Call, depth: number): Value {
   ) as LiveValue | undefined
   if (held) return machine.fromLive(held)
   const [maker] = id
+  // `@Inject(() => Service)` names a class that is defined later.
+  if (maker?.kind === 'closure' && 'equalsGreaterThanToken' in maker.node && depth <= MAX_DEPTH)
+    return service(machine.call(id, [], path.fork())[0]?.value ?? unknown(), call, depth + 1)
   if (maker?.kind !== 'closure' || !('members' in maker.node) || depth > MAX_DEPTH) return unknown()
   const types =
     (maker.live &&

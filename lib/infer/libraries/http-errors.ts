@@ -62,7 +62,12 @@ function httpError(call: ForeignCall): Value {
     )
   const [first] = args
   const isStatus = first && !isText(first) && first.every(({ kind }) => kind !== 'built')
-  const status = named ? literal(named) : isStatus ? first : literal(500)
+  // An error that is given keeps its own status, even against a number.
+  const given = args.find((each) => each.every((atom) => atom.kind === 'built' && atom.classes))
+  const own = ['status', 'statusCode']
+    .map((key) => machine.member(given ?? [], key, path))
+    .find((each) => typeof constantOf(each) === 'number')
+  const status = named ? literal(named) : (own ?? (isStatus ? first : literal(500)))
   const code = Number(constantOf(status))
   const kind = (STATUS_CODES[code] ?? 'Http').replace(/\W|Error$/g, '')
   const message = args.find(isText) ?? text().map((atom) => ({ ...atom, truth: true }))

@@ -1,5 +1,5 @@
 import { asObject, type JsonObject } from '../../schema/json'
-import type { Fact } from '../run/facts'
+import { namesOf, type Fact } from '../run/facts'
 import { give } from '../run/machine'
 import { boolean, FALSE, text, TRUE } from '../run/values'
 import type { Library } from './library'
@@ -101,8 +101,12 @@ export const validator: Library = {
       if (atom.kind === 'literal' && atom.value === '')
         return { path, value: takesEmpty ? passes : fails }
       if (atom.kind !== 'input' || atom.as === 'piece') return { path, value: boolean() }
+      // The package throws at anything but text, so a number in JSON must be written as that.
+      const isRaw = !atom.as && namesOf(atom.key)[0] === 'body'
+      const isOther = isRaw && keywords.type !== undefined && keywords.type !== 'string'
+      const told = isOther ? { ...fact, keywords: { type: 'string' } } : fact
       return [
-        { path: machine.assume(path.fork(), atom.key, fact), value: passes },
+        { path: machine.assume(path.fork(), atom.key, told), value: passes },
         { path, value: fails },
       ]
     })

@@ -133,7 +133,7 @@ export class Heap implements Questions {
     const all = this.instances.get(prototype) ?? this.inspector?.instancesOf(prototype) ?? []
     this.instances.set(prototype, all)
     const holds = (each: object): boolean =>
-      Object.keys(each).some((key) => dataOf(each, key) === this.at(id))
+      Object.keys(each).some((key) => isOrHas(dataOf(each, key), this.at(id)))
     const found = all.find(holds) ?? (all.length === 1 ? all[0] : undefined)
     return found && this.describe(found)
   }
@@ -276,4 +276,12 @@ function typeOf(value: object): LiveObject['type'] {
   return types.isDate(value) || types.isPromise(value) || ArrayBuffer.isView(value)
     ? 'opaque'
     : 'object'
+}
+
+/** Tells a function itself, and a router or a route that has it as a handler. */
+function isOrHas(holder: unknown, fn: unknown): boolean {
+  const stack = dataOf(holder, 'stack')
+  const has = (layer: unknown): boolean =>
+    dataOf(layer, 'handle') === fn || isOrHas(dataOf(layer, 'route'), fn)
+  return holder === fn || (Array.isArray(stack) && stack.some(has))
 }

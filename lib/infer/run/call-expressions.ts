@@ -71,7 +71,7 @@ function dispatch(node: CallNode, path: Path, scope: Scope, machine: Machine): O
     ? [callee.expression]
     : [callee.expression, callee.argumentExpression]
   return inTurn(parts, path, scope, machine).flatMap(({ path: on, values: [holder = [], key] }) => {
-    const name = ts.isPropertyAccessExpression(callee) ? callee.name.text : stringOf(key)
+    const name = ts.isPropertyAccessExpression(callee) ? callee.name.text : nameIn(key)
     const isOptional = !!(node.flags & ts.NodeFlags.OptionalChain)
     const skipped =
       isOptional && holder.some(isNullish) ? [{ path: on.fork(), value: UNDEFINED }] : []
@@ -82,6 +82,14 @@ function dispatch(node: CallNode, path: Path, scope: Scope, machine: Machine): O
     })
     return [...called, ...skipped]
   })
+}
+
+/** A number is a name too, as in `steps[0]()`. */
+function nameIn(key: Value | undefined): string | undefined {
+  const [atom, other] = key ?? []
+  const isIndex =
+    atom?.kind === 'literal' && !other && !atom.isSoft && typeof atom.value === 'number'
+  return isIndex ? String(atom.value) : stringOf(key)
 }
 
 /** Gives the method that `super.name` is. */

@@ -192,7 +192,10 @@ function equalInput(input: Input, other: Atom, isStrict: boolean, testing: Testi
   }
   if (value === undefined || (value === null && !isStrict))
     return learn({ yes: { presence: 'missing' }, no: { presence: 'defined' } })
-  if (value === null) return learn({ yes: { presence: 'falsy' } })
+  if (value === null) {
+    const isJson = namesOf(input.key)[0] === 'body' && !input.as
+    return learn({ yes: { presence: 'falsy', takesNull: isJson } })
+  }
   if (input.as === 'length' && typeof value === 'number') {
     const keywords = { minLength: value, maxLength: value }
     return learn(

@@ -27,6 +27,8 @@ export function parentOf(key: string): string | undefined {
 
 export interface Fact {
   presence?: 'truthy' | 'defined' | 'falsy' | 'missing' | undefined
+  /** Whether a test lets `null` by, beside what the keywords allow. */
+  takesNull?: boolean | undefined
   /** Of JSON Schema, from checks that are written by hand. */
   keywords?: JsonObject | undefined
   patterns?: readonly string[] | undefined
@@ -59,6 +61,7 @@ export function addFact(known: Fact | undefined, added: Fact): Fact {
   const isWeaker = added.presence === 'defined' && known.presence === 'truthy'
   return {
     presence: isWeaker ? known.presence : (added.presence ?? known.presence),
+    takesNull: !isPresent(added) && (known.takesNull ?? added.takesNull),
     keywords,
     patterns: [...new Set([...(known.patterns ?? []), ...(added.patterns ?? [])])],
     schemas: [...new Set([...(known.schemas ?? []), ...(added.schemas ?? [])])],
@@ -99,9 +102,11 @@ function hasAbsentParent(facts: Facts, key: string): boolean {
 
 function joinFact(a: Fact | undefined, b: Fact | undefined): Fact | undefined {
   if (!a || !b) return undefined
+  const takesNull = !!a.takesNull || !!b.takesNull
   if (isAbsent(a) && isAbsent(b))
-    return { ...a, presence: a.presence === b.presence ? a.presence : 'falsy' }
-  if (isAbsent(a) || isAbsent(b)) return { ...(isAbsent(a) ? b : a), presence: undefined }
+    return { ...a, takesNull, presence: a.presence === b.presence ? a.presence : 'falsy' }
+  if (isAbsent(a) || isAbsent(b))
+    return { ...(isAbsent(a) ? b : a), takesNull, presence: undefined }
   const presence =
     a.presence === b.presence ? a.presence : isPresent(a) && isPresent(b) ? 'defined' : undefined
   const keywords = Object.entries(a.keywords ?? {}).flatMap(
@@ -119,6 +124,7 @@ function joinFact(a: Fact | undefined, b: Fact | undefined): Fact | undefined {
   )
   return {
     presence,
+    takesNull,
     keywords: Object.fromEntries(keywords),
     patterns: a.patterns?.filter((each) => b.patterns?.includes(each)),
     schemas: joinSchemas(a.schemas ?? [], b.schemas ?? []),

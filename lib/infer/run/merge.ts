@@ -145,7 +145,11 @@ function joinContent(atom: Atom, a: Content = EMPTY, b: Content = EMPTY): Conten
   if (a.rest ?? b.rest) content.rest = union(a.rest ?? UNDEFINED, b.rest ?? UNDEFINED)
   if (a.becomes ?? b.becomes)
     content.becomes = union(a.becomes ?? [AS_BEFORE], b.becomes ?? [AS_BEFORE])
-  if (a.isFilled && b.isFilled) content.isFilled = true
+  const hasKeys = (each: Content): boolean =>
+    !!each.isFilled ||
+    [...each.properties].some(([name, value]) => !name.startsWith('\0') && !value.some(isUndefined))
+  if (atom.kind === 'built' && !atom.isArray ? hasKeys(a) && hasKeys(b) : a.isFilled && b.isFilled)
+    content.isFilled = true
   if (a.items && a.items.length === b.items?.length)
     return { ...content, items: a.items.map((item, index) => union(item, b.items?.[index] ?? [])) }
   if (!(a.items ?? a.element ?? b.items ?? b.element)) return content

@@ -57,7 +57,10 @@ export function importedValue(
         names: ['Promise', ...names.filter((each) => !/^(?:default|Promise)$/.test(each))],
       },
     ]
-  const path = [...(/^(?:lodash|validator)/.test(name) ? inner.split('/').slice(-1) : []), ...names]
+  const path = [
+    ...(/^(?:lodash|validator)/.test(name) ? inner.replace(/\.js$/, '').split('/').slice(-1) : []),
+    ...names,
+  ]
   const origin = {
     package: name.replace(/^node:/, ''),
     names: path.filter((each) => each && each !== 'default'),

@@ -200,6 +200,11 @@ function bindArray(
   scope: Scope,
   machine: Machine,
 ): Path[] {
+  // Each of several pairs is taken apart by itself, as `[error, result]` must be.
+  if (value.length > 1 && value.length < 16 && value.every((atom) => path.contentOf(atom).items))
+    return mergePaths(
+      value.flatMap((atom) => bindArray(elements, [atom], path.fork(), scope, machine)),
+    )
   const { items, element, isFilled } = machine.elementsOf(value, path)
   // A list that the reader has made of any length may be empty, as the rows of a query may.
   const mayBeEmpty = !isFilled && value.some(({ kind }) => kind === 'built')

@@ -97,6 +97,10 @@ function narrowed(path: Path, cell: Cell, atom: Atom, all: Value, machine: Machi
   if (field?.truth && !other && !path.facts.get(field.key)?.presence) {
     if (atom === field) machine.assume(path, field.key, { presence: 'truthy' })
     else if (atom.kind === 'literal') path.assume(field.key, { presence: 'falsy' })
+  } else if (field && !field.as && !other && machine.use(field.key).hasDefault) {
+    // So it is with `{ field = fallback }`, where only what is missing gives way.
+    const isOpen = !path.facts.get(field.key)?.presence
+    if (isOpen && atom.kind === 'literal') path.assume(field.key, { presence: 'missing' })
   }
   return path
 }

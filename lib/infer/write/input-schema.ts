@@ -108,7 +108,8 @@ export class InputSchemas {
       fact,
       key,
     )
-    const schema = this.withChildren(key, checked, !!validated)
+    const whole = this.withChildren(key, checked, !!validated)
+    const schema = fact?.takesNull && !told ? orNull(whole) : whole
     return Object.keys(schema).length > 0 || parentOf(key) !== undefined ? schema : undefined
   }
 
@@ -217,6 +218,14 @@ export class InputSchemas {
       ...(required.length > 0 && { required }),
       ...(!!(a.items ?? b.items) && { items: inner(a.items, b.items) }),
     }
+  }
+}
+
+function orNull(schema: JsonObject): JsonObject {
+  return {
+    ...schema,
+    ...(!!schema.type && { type: [...new Set([schema.type, 'null'].flat())] }),
+    ...(!!schema.enum && { enum: [...new Set([...asArray(schema.enum), null])] }),
   }
 }
 

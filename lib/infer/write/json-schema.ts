@@ -1,6 +1,14 @@
 // What `JSON.stringify` makes of a value: from what was put into it, or else from its type.
 import { ts } from 'ts-morph'
-import { asArray, asObject, getOwn, isObject, setOwn, type JsonObject } from '../../schema/json'
+import {
+  asArray,
+  asObject,
+  getOwn,
+  isObject,
+  mapValues,
+  setOwn,
+  type JsonObject,
+} from '../../schema/json'
 import type { Typed } from '../../typescript/convert/context'
 import { membersOf, typeOfProperty } from '../../typescript/program'
 import { isTelling } from '../declared/telling'
@@ -113,8 +121,11 @@ export class JsonWriter {
       return { schema: atom.truth ? withoutNull(known.schema) : known.schema, isOptional }
     }
     const typed = this.ofTypes([...typesOf(atom, checker), ...(expected ? [expected] : [])], atom)
-    if (typed) return { ...typed, isOptional: typed.isOptional || isOptional }
     const live = atom.kind === 'foreign' ? atom.live : known?.like
+    if (typed) {
+      const schema = live && typed.schema ? withOpenNulls(typed.schema) : typed.schema
+      return { schema, isOptional: typed.isOptional || isOptional }
+    }
     const shape = live && shapeOfLive(live, this.machine.app)
     return shape ? { schema: shape, isOptional } : ANYTHING
   }
@@ -230,7 +241,8 @@ export class JsonWriter {
 
     const fitting = types.filter(({ type }) => this.fits(atom, type))
     const before = this.modelled
-    const schema = this.withProperties(this.ofRest(content.rest), content.properties, fitting[0])
+    const shown = [...content.properties].filter(([name]) => !atom.maker || !name.startsWith('#'))
+    const schema = this.withProperties(this.ofRest(content.rest), new Map(shown), fitting[0])
     if (this.modelled > before) return sure(schema)
     // A type that the app has named brings that name, its comments and its literal values.
     const named = fitting
@@ -297,6 +309,19 @@ export function isVague({ description: _, ...schema }: JsonObject): boolean {
       (each) => each === 'object' || each === 'array' || (each === 'null' && Array.isArray(type)),
     )
   return isContainer && !anyOf && isOpen(items) && isOpen(others) && Object.keys(rest).length === 0
+}
+
+/** A field of data in memory whose type is only `null` has that from its first value. */
+function withOpenNulls(schema: JsonObject): JsonObject {
+  const { properties, items } = schema
+  if (schema.type === 'null') return {}
+  return {
+    ...schema,
+    ...(isObject(items) && { items: withOpenNulls(items) }),
+    ...(isObject(properties) && {
+      properties: mapValues(properties, (each) => withOpenNulls(asObject(each))),
+    }),
+  }
 }
 
 function withoutNull(schema: JsonObject): JsonObject {

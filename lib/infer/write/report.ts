@@ -53,7 +53,8 @@ export function toReport(
       where: where((says.length > 0 ? fact?.node : undefined) ?? findings.uses.get(key)?.node),
     })
   }
-  for (const { statuses, bodies, send } of answers.filter((each) => each.send.how !== 'unknown'))
+  const sent = answers.filter(({ send, statuses }) => send.how !== 'unknown' && statuses.length > 0)
+  for (const { statuses, bodies, send } of sent)
     found.push({
       what: `${statuses.join(', ')}${bodies[0] ? ` ${bodies[0][0]}` : ''}${send.node ? '' : ', from Express or a package'}`,
       where: where(send.node),

@@ -43,7 +43,12 @@ export function statusesOf({ path, how }: Send, { app }: Machine): string[] {
       const values = membersOf(app.sources.checker.getNonNullableType(type)).map((each) =>
         each.isNumberLiteral() ? each.value : undefined,
       )
-      if (values.every(isStatus) && values.length <= MAX_CHOICES) return values.map(String)
+      // An app's enum of the statuses that it uses, good and bad, does not say which this one is.
+      const isCatalogue =
+        !!(type.flags & ts.TypeFlags.EnumLiteral) &&
+        new Set(values.map((each = 0) => each < 400)).size > 1
+      if (values.every(isStatus) && values.length <= MAX_CHOICES && !isCatalogue)
+        return values.map(String)
     }
     return [ANY_STATUS]
   })

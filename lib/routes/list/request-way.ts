@@ -31,7 +31,10 @@ export function wayOf(route: RouteEntry, table: RouteTable): Stop[] {
   const seen = new Set<unknown>()
   return steps.flatMap((step): Stop[] => {
     const { record } = step
-    const own = record.layer.route?.stack.filter((layer) => takes(layer, route.method))
+    const stack = record.layer.route?.stack
+    // The other methods of `route().get().all()` meet only the `all()`.
+    const isFallback = route.method === '*' && !!stack?.some(({ method }) => !method)
+    const own = stack?.filter((layer) => (isFallback ? !layer.method : takes(layer, route.method)))
     // Of a router that is mounted twice, or a layer with several paths, a request meets one.
     const isRepeat = step !== route.step && (record === route.step.record || seen.has(record))
     if (isRepeat || own?.length === 0) return []

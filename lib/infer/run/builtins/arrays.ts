@@ -22,6 +22,7 @@ import type { Cell, Value } from '../values'
 import { concatenate } from '../operators'
 
 const MAX_ITEMS = 40
+const SECRETS = /passw|secret|token|credential|invite|(?:api|access|\b)_?keys\b/i
 
 /** The methods that take a function, and so show that what they are called on is an array. */
 export const ITERATING =
@@ -79,7 +80,7 @@ export function callArray(name: string, call: Call): Outcome[] | undefined {
     case 'includes':
     case 'has':
     case 'indexOf': {
-      const { items } = elements()
+      const items = holdsSecrets(call) ? undefined : elements().items
       const tested = first.flatMap((atom) =>
         oneOf(atom, items ?? [unknown()], { path: path.fork(), machine, node }),
       )
@@ -144,6 +145,13 @@ export function callArray(name: string, call: Call): Outcome[] | undefined {
     default:
       return undefined
   }
+}
+
+/** What a field is looked for in may be a list of passwords, whatever the field is called. */
+function holdsSecrets({ node, args: [sought] }: Call): boolean {
+  const list = node?.getText().replace(/\.\s*(?:includes|has|indexOf)\([^]*/, '') ?? ''
+  const names = list.replace(/Object\.keys|\[[^]*\]/g, '')
+  return inputsIn(sought).length > 0 && SECRETS.test(names)
 }
 
 function collect(name: string, call: Call): Outcome[] {

@@ -2,6 +2,7 @@
 import type { ForeignCall } from '../../libraries/library'
 import { decided, noteWord, teach, type Lesson } from '../conditions'
 import { classesOf } from '../construct'
+import { isAbsent } from '../facts'
 import { give, type Call } from '../machine'
 import { DELETED, HIDDEN } from '../members'
 import { copyInto, copyOf } from '../objects'
@@ -144,7 +145,11 @@ const BUILTINS: Partial<Record<string, Builtin>> = {
     return source && give(call, asJson(source, call))
   },
   'Buffer.from': (call, first) => {
-    const from = credentialIn([first])
+    // An empty fallback stands for the credential that is missing, and matches nothing either.
+    const missing = [...call.machine.findings.credentials.keys()].find((key) =>
+      isAbsent(call.path.facts.get(key)),
+    )
+    const from = credentialIn([first]) ?? (stringOf(first) === '' ? missing : undefined)
     for (const atom of first) noteWord(stringOf(call.args[1]) ?? '', atom, call.machine)
     return give(call, [{ kind: 'unknown', truth: true, from, isBytes: true }])
   },

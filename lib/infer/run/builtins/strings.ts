@@ -21,6 +21,7 @@ export function callString(atom: Atom, name: string, call: Call): Outcome[] | un
   for (const word of args.map(stringOf)) if (word !== undefined) noteWord(word, atom, machine)
   if (pattern?.kind === 'regexp') noteWord(pattern.source, atom, machine)
   if (atom.kind !== 'input') {
+    if (name === 'digest' && args.length === 0) return undefined
     if (KEEPS.test(name) || GIVES_TEXT.test(name))
       return give(call, [
         {

@@ -14,7 +14,7 @@ import { shareExport } from './exported'
 import { missingExpressTypes } from './express-types'
 import { Live } from './live/channel'
 import { FORMAT, VERSION, type Manifest } from './manifest'
-import type { Question, Report } from './question'
+import type { Question, Report, RouteFacts } from './question'
 import { readRoute } from './read-route'
 import { SecuritySchemes } from './write/security'
 
@@ -73,16 +73,22 @@ export function analyse({ tsconfig, routeFacts, files, exports: names, line }: Q
 
   const routes: Manifest['routes'] = {}
   const reports: Answer['reports'] = {}
-  for (const route of routeFacts) {
+  const read = (route: RouteFacts): number[] => {
     try {
-      const { types, report } = readRoute(route, context)
+      const { types, report, lists = [] } = readRoute(route, context)
       routes[route.key] = types
       reports[route.key] = report
+      return [...lists]
     } catch (error) {
       debuglog('routebook')('%O', error)
       routes[route.key] = { problem: `the compiler failed on it (${messageOf(error)})` }
+      return []
     }
   }
+  const lists = routeFacts.map(read)
+  // What is in a list in memory is known only once every route that adds to it has been read.
+  for (const [index, route] of routeFacts.entries())
+    if (lists[index]?.some((id) => context.app.stores.has(id))) read(route)
   const refs: unknown[] = []
   const exported = names.toSorted().map((name): [string, string | null] => {
     try {

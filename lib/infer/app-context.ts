@@ -40,6 +40,7 @@ export function makeApp(converter: Converter, live: Live): App {
     atoms: new Map(),
     functions: [],
     summaries: new Map(),
+    stores: new Map(),
     isInSource,
     isAssigned: (name) => assigned().has(name),
     testsMessages: lazy(() => TESTS_MESSAGE.test(text())),

@@ -33,7 +33,7 @@ export interface Context extends Tools {
 export function readRoute(
   route: RouteFacts,
   context: Context,
-): { types: RouteTypes; report: Report } {
+): { types: RouteTypes; report: Report; lists?: Set<number> } {
   const { app, converter } = context
   const { registrations, declared } = readOwn(route, context)
   const found = registrations.filter((each) => each !== undefined)
@@ -117,6 +117,7 @@ export function readRoute(
       ...(problem ? { problem } : Object.keys(enforced).length > 0 && { declared: enforced }),
       ...(isNoOperation(route, answers, passesOn) && { isNoOperation: true }),
     },
+    lists: findings.lists,
     report: toReport({ findings, answers, facts, operation, credentials }, app.sources),
   }
 }

@@ -24,7 +24,7 @@ describe('the examples', function () {
       ])
       assert.equal(
         briefOperation(document.paths['/api/pets/{id}/visits'].post),
-        'path id:integer; body Visit; 201 Visit[]; 404',
+        'path id:integer; body Visit; 201 Visit[]; 400; 404; 415',
       )
       await request(origin)
         .post('/api/pets')

@@ -30,9 +30,13 @@ function readOperations(instance: Instance): Read[] {
   })
 }
 
-function nameOf(route: RouteEntry): string {
+function placeOf(route: RouteEntry): string {
   const source = sourceOf(route.call)
-  return `${source ? `${relative('.', source.file)}:${source.line}  ` : ''}${route.method} ${pathOf(route.step)}`
+  return source ? `${relative('.', source.file)}:${source.line}` : ''
+}
+
+function nameOf(route: RouteEntry): string {
+  return `${placeOf(route)}  ${route.method} ${pathOf(route.step)}`.trimStart()
 }
 
 /** Says how many operations were read to their end, and why the others were not. */
@@ -79,7 +83,7 @@ export function explain(instance: Instance, wanted: string): string[] {
   return [
     `${nameOf(found.route)}: ${{ full: 'fully read', partial: 'partly read', unread: 'unread' }[state]}`,
     ...facts.map(({ what, where = '' }) => `  ${what.padEnd(width)}  ${where}`.trimEnd()),
-    ...gaps.flatMap(({ what, where, remedy }) => [
+    ...gaps.flatMap(({ what, where = placeOf(found.route), remedy }) => [
       `Stopped${where ? ` at ${where}` : ''}: ${what}.`,
       ...(remedy ? [`  To supply it: ${remedy}`] : []),
     ]),

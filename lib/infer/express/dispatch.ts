@@ -151,7 +151,8 @@ function runStop(
     const isDeadEnd =
       stop.isOwn && !isForErrors && live !== last && all.on.length === 0 && before.length > 0
     // One that answers and takes no `next` is the end, though an `all()` may stand behind it.
-    const isEnd = live.length === 2 && machine.findings.sends.length > sent
+    const endsItsCall = machine.route.calls.some(({ handlers }) => handlers.at(-1)?.id === live.id)
+    const isEnd = endsItsCall && live.length === 2 && machine.findings.sends.length > sent
     if (isDeadEnd && !isEnd) all.on = before
   }
   return all

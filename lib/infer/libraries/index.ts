@@ -22,6 +22,7 @@ import { oauth2JwtBearer } from './oauth2-jwt-bearer'
 import { passive } from './passive'
 import { passport } from './passport'
 import { prisma } from './prisma'
+import { promisify } from './promisify'
 import { rateLimit } from './rate-limit'
 import { sequelize } from './sequelize'
 import { standardSchema } from './standard-schema'
@@ -57,6 +58,7 @@ export const libraries: Library[] = [
   passive,
   passport,
   prisma,
+  promisify,
   rateLimit,
   sequelize,
   typebox,

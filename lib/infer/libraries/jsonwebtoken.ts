@@ -8,7 +8,9 @@ export const jsonwebtoken: Library = {
   packages: ['jsonwebtoken', 'jwt-simple'],
   call(call) {
     const { machine, args, path, name } = call
-    const callback = args.slice(2).find((each) => each.some(({ kind }) => kind === 'closure'))
+    const callback = args
+      .slice(2)
+      .find((each) => each.some(({ kind }) => kind === 'closure' || kind === 'native'))
     if (name === 'sign' || name === 'encode') {
       const token = text().map((atom) => ({ ...atom, truth: true }))
       return callback ? machine.call(callback, [NULL, token], path) : give(call, token)

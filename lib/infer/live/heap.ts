@@ -17,7 +17,8 @@ import type { LiveObject, LiveProperty, LiveValue, Primitive, Questions } from '
 const MAX_ITEMS = 200
 /** Each search for a class's instances walks the whole heap. */
 const MAX_SEARCHES = 12
-const ROUTEBOOK = join(__dirname, '..', '..') + sep
+// In a bundle there may be no `__dirname`, and this file is loaded though not used.
+const ownFolder = lazy(() => join(__dirname, '..', '..') + sep)
 const packages = new Map<string, string>()
 const PACKAGE = /.*[\\/]node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/
 
@@ -248,7 +249,7 @@ export class Heap implements Questions {
 }
 
 function packageAt(file: string): string | undefined {
-  if (file.startsWith(ROUTEBOOK)) return 'routebook'
+  if (file.startsWith(ownFolder())) return 'routebook'
   const [found] = PACKAGE.exec(file) ?? []
   if (!found) return undefined
   // A package that is installed under another name is known by its own.

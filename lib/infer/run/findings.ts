@@ -64,10 +64,19 @@ export interface Findings {
   gaps: Gap[]
   /** The media types of the bodies that are parsed on its way. */
   parsed: Set<string>
+  /** The lists of the running app that are read. */
+  lists: Set<number>
   /** The file fields of a multipart body, if one is parsed. */
   uploads?: JsonObject | undefined
 }
 
 export function noFindings(): Findings {
-  return { sends: [], uses: new Map(), credentials: new Map(), gaps: [], parsed: new Set() }
+  return {
+    sends: [],
+    uses: new Map(),
+    credentials: new Map(),
+    gaps: [],
+    parsed: new Set(),
+    lists: new Set(),
+  }
 }

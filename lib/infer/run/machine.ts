@@ -73,6 +73,8 @@ export interface App {
   /** The functions that `toData` has given numbers. */
   functions: Closure[]
   summaries: Summaries
+  /** The shapes of what routes put into each list of the running app. */
+  stores: Map<number, Map<string, JsonObject>>
   /** Tells a string that stands in the app's source from one that is only in its memory, and may be a secret. */
   isInSource(text: string): boolean
   /** Tells whether the app sets a property of this name anywhere but on `this`. */

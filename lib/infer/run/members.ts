@@ -396,10 +396,11 @@ function elementsOfAtom(atom: Atom, path: Path | undefined, machine: Machine): E
     const isSetUp = items?.every(
       (each) => !isLiveObject(each) || each.type === 'function' || !!each.library || !!each.regexp,
     )
-    if (items && (atom.isFixed || (isSetUp && items.length > 0)) && (isSetUp || items.length < 20))
+    const isFixed = atom.isFixed && !app.stores.has(atom.live.id)
+    if (items && (isFixed || (isSetUp && items.length > 0)) && (isSetUp || items.length < 20))
       return exactly(items.map((each) => fromLive(each, app, { isFixed: true })))
-    const like = items?.find(isLiveObject)
-    if (like) return some(childOf(atom, ITEM).map((each) => Object.assign(each, { like })))
+    const { live } = atom
+    return some(childOf(atom, ITEM).map((each) => Object.assign(each, { itemOf: live })))
   }
   const items = atom.kind === 'unknown' ? opened(atom.schema, machine)?.items : undefined
   return some(childOf(atom, ITEM, isObject(items) ? items : undefined))

@@ -66,8 +66,9 @@ function traitOf(key: Cell | Atom, path: Path, detail: number): string {
     return detail > 1 ? classOf(value) + verdictIn(value, path, detail) : ''
   }
   const { items, isFilled, properties } = path.contentOf(key)
-  if (key.kind !== 'built') return ''
-  if (key.isArray) return items ? String(items.length > 0) : String(isFilled)
+  if (key.kind !== 'built' && key.kind !== 'foreign') return ''
+  if (key.kind === 'built' && key.isArray)
+    return items ? String(items.length > 0) : String(isFilled)
   const values = [...properties.values()]
   const flags =
     detail > 1 ? values.map(classOf).filter((each) => /^(?:true|false|\d+)$/.test(each)) : []

@@ -179,6 +179,7 @@ function argumentsFor(
         : callback.name === 'reject'
           ? machine.foreignError(path)
           : union(UNDEFINED, machine.foreignError(path)),
+      [path.make({ kind: 'unknown', from })],
     ]
   return names.map((name, index) =>
     index === 0 && /^_?e(?:rr(?:or)?)?\d?$|Err(?:or)?$/.test(name)

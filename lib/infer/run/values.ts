@@ -49,8 +49,8 @@ export interface Unknown extends Common {
   isOptional?: boolean | undefined
   /** Whether it is a `Buffer`. */
   isBytes?: boolean | undefined
-  /** A record of the running app's that it is like, being from the same list. */
-  like?: LiveObject | undefined
+  /** The list of the running app's that it is from. */
+  itemOf?: LiveObject | undefined
   /** The part of the request that it is some field of. */
   fieldOf?: Input | undefined
   /** For a query, a record or another thing of a library's. */

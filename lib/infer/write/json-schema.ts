@@ -1,14 +1,6 @@
 // What `JSON.stringify` makes of a value: from what was put into it, or else from its type.
 import { ts } from 'ts-morph'
-import {
-  asArray,
-  asObject,
-  getOwn,
-  isObject,
-  mapValues,
-  setOwn,
-  type JsonObject,
-} from '../../schema/json'
+import { asArray, asObject, getOwn, isObject, setOwn, type JsonObject } from '../../schema/json'
 import type { Typed } from '../../typescript/convert/context'
 import { membersOf, typeOfProperty } from '../../typescript/program'
 import { isTelling } from '../declared/telling'
@@ -120,14 +112,13 @@ export class JsonWriter {
         this.modelled += Number(!!(known.schema.properties ?? known.schema.$ref))
       return { schema: atom.truth ? withoutNull(known.schema) : known.schema, isOptional }
     }
-    const typed = this.ofTypes([...typesOf(atom, checker), ...(expected ? [expected] : [])], atom)
-    const live = atom.kind === 'foreign' ? atom.live : known?.like
-    if (typed) {
-      const schema = live && typed.schema ? withOpenNulls(typed.schema) : typed.schema
-      return { schema, isOptional: typed.isOptional || isOptional }
-    }
-    const shape = live && shapeOfLive(live, this.machine.app)
-    return shape ? { schema: shape, isOptional } : ANYTHING
+    const live = atom.kind === 'foreign' ? atom.live : known?.itemOf
+    const types = [...typesOf(atom, checker), ...(expected ? [expected] : [])]
+    const typed = this.ofTypes(live ? types.filter(({ type }) => !isGuessed(type)) : types, atom)
+    const whole = live && isVague(typed?.schema ?? {}) ? shapeOfLive(live, this.machine) : undefined
+    const shape = known ? whole?.items : whole
+    if (isObject(shape)) return { schema: shape, isOptional }
+    return typed ? { ...typed, isOptional: typed.isOptional || isOptional } : ANYTHING
   }
 
   /** Converts the first type that can be converted in full, or else the first that says anything. */
@@ -221,6 +212,7 @@ export class JsonWriter {
         written: undefined,
       })),
     )
+    if (atom.classes?.includes('Set')) return sure({ type: 'object' })
     if (atom.isArray) {
       const list = types.find(
         ({ type }) =>
@@ -311,17 +303,14 @@ export function isVague({ description: _, ...schema }: JsonObject): boolean {
   return isContainer && !anyOf && isOpen(items) && isOpen(others) && Object.keys(rest).length === 0
 }
 
-/** A field of data in memory whose type is only `null` has that from its first value. */
-function withOpenNulls(schema: JsonObject): JsonObject {
-  const { properties, items } = schema
-  if (schema.type === 'null') return {}
-  return {
-    ...schema,
-    ...(isObject(items) && { items: withOpenNulls(items) }),
-    ...(isObject(properties) && {
-      properties: mapValues(properties, (each) => withOpenNulls(asObject(each))),
-    }),
-  }
+/** In JavaScript, the type of a list of records is only that of its first content. */
+function isGuessed(type: ts.Type): boolean {
+  return membersOf(type).some((each) => {
+    const made = (each.getNumberIndexType() ?? each).getSymbol()?.valueDeclaration
+    const isSeed =
+      !!made && ts.isObjectLiteralExpression(made) && ts.isArrayLiteralExpression(made.parent)
+    return isSeed && !!(made.flags & ts.NodeFlags.JavaScriptFile)
+  })
 }
 
 function withoutNull(schema: JsonObject): JsonObject {

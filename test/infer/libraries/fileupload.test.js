@@ -29,8 +29,8 @@ describe('reading express-fileupload', () => {
   const form = 'body multipart/form-data'
   const expected = {
     '/needed': `${form} {photo:binary,thumb?:binary}; 200 {name:string,size:integer,hasThumb:boolean}; 400; 413`,
-    '/moved': `${form} {photo?:binary}; 204; 400; 413; 500`,
-    '/all': `${form} {}; 200 {count:integer}; 413`,
+    '/moved': `${form} {photo:binary}; 204; 400; 413; 500`,
+    '/all': `${form} {}; 200 {count:number}; 413`,
     '/plain': 'body {title:any}; 204; 400',
   }
   for (const [path, brief] of Object.entries(expected))

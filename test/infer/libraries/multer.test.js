@@ -59,7 +59,7 @@ describe('reading multer', () => {
   const file =
     'fieldname:string,originalname:string,encoding:string,mimetype:string,destination:string,filename:string,path:string,size:integer'
   const error =
-    'name:string,message:string,code:string,field?:string,filename?:string,storageErrors:array'
+    'name:string,message:string,code:string,field?:string,filename?:string,storageErrors:any[]'
   const expected = {
     '/single': `${form} {title?:any,photo:binary}; 200 {name:string,size:integer,title:string}; ${refused}; ${large}; 422`,
     '/whole': `${form} {photo?:binary}; 200 {file?:{${file}}}; ${refused}; ${large}`,

@@ -7,6 +7,7 @@ import {
   boolean,
   credentialIn,
   FALSE,
+  identityOf,
   inputsIn,
   literal,
   MORE,
@@ -18,7 +19,8 @@ import {
   union,
   unknown,
 } from '../values'
-import type { Cell, Value } from '../values'
+import type { Atom, Cell, Value } from '../values'
+import { noteStored } from '../stores'
 import { concatenate } from '../operators'
 
 const MAX_ITEMS = 40
@@ -57,6 +59,7 @@ export function callArray(name: string, call: Call): Outcome[] | undefined {
   switch (name) {
     case 'push':
     case 'unshift':
+      for (const arg of args) noteStored(self, arg, call)
       for (const arg of args) if (arg !== MORE) append(self, arg, path)
       if (args.includes(MORE)) loosen(self, path)
       return give(call, unknown({ type: 'integer' }))
@@ -247,10 +250,30 @@ function reduce(
 /** `get` and `has` of a map of the running app, whose content may change. */
 export function callMap(name: string, call: Call): Outcome[] | undefined {
   const from = credentialIn(call.args)
+  const found = name === 'get' && !from ? lookUp(call) : undefined
+  if (found) return give(call, found)
   if (name === 'has')
     return give(
       call,
       boolean().map((atom) => refine(atom, { from })),
     )
   return name === 'get' ? give(call, [call.path.make({ kind: 'unknown', from })]) : undefined
+}
+
+/** Looks a name or a class up in a map of statuses, which is part of the app's set-up. */
+function lookUp({ machine, self: [map], args: [key = []] }: Call): Value | undefined {
+  const flat = map?.kind === 'foreign' && map.live && machine.app.live.ask('items', map.live.id)
+  const all = (flat || []).flatMap((each) => machine.fromLive(each, { isFixed: true }))
+  const values = all.filter((_, index) => index % 2 === 1)
+  const isStatus = (atom: Atom): boolean => atom.kind === 'literal' && Number(atom.value) >= 200
+  if (values.length === 0 || !values.every(isStatus)) return undefined
+  const nameOf = (atom: Atom): unknown =>
+    atom.kind === 'literal' ? atom.value : atom.kind === 'closure' ? atom.node : identityOf(atom)
+  const keys = all.filter((_, index) => index % 2 === 0).map(nameOf)
+  const found = key.map((atom) => {
+    if (atom.kind === 'unknown' || atom.kind === 'input') return union(values, UNDEFINED)
+    const hits = values.filter((_, index) => keys[index] === nameOf(atom))
+    return hits.length > 0 ? hits : UNDEFINED
+  })
+  return union(...found)
 }

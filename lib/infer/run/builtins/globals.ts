@@ -103,8 +103,17 @@ const BUILTINS: Partial<Record<string, Builtin>> = {
       : first.every((atom) => atom.kind === 'built' && atom.isArray)
         ? give(call, first)
         : undefined,
-  Set: (call, first) =>
-    call.machine.elementsOf(first, call.path).items?.length ? give(call, first) : undefined,
+  Set: (call, first) => {
+    const { items } = call.machine.elementsOf(first, call.path)
+    const set = items?.length ? call.machine.array(items, call.path) : undefined
+    return (
+      set &&
+      give(
+        call,
+        set.map((atom) => Object.assign(atom, { classes: ['Set'] })),
+      )
+    )
+  },
   RegExp: (call, first) => {
     const source = stringOf(first)
     return source !== undefined && isRegExp(source)

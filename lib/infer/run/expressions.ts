@@ -220,7 +220,7 @@ function evaluateBinary(
   machine: Machine,
 ): Outcome[] {
   const { kind } = node.operatorToken
-  if (!isAssignment(node as ts.Node)) return operate(node, kind, path, scope, machine)
+  if (!isAssignment(node)) return operate(node, kind, path, scope, machine)
   const isPlain = kind === SyntaxKind.EqualsToken
   const outcomes = isPlain
     ? evaluate(node.right, path, scope, machine)

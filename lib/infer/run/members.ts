@@ -295,7 +295,7 @@ function ofUnknown(atom: Unknown, name: string, machine: Machine): Value {
   }
   if (/^\d+$/.test(name))
     return elementsOf([atom], undefined, machine).element.map((each) =>
-      refine(each, { isOptional: true } as Partial<Atom>),
+      refine(each, { isOptional: true }),
     )
   const own = getOwn(schema?.properties, name)
   const isOptional = !asArray(schema?.required).includes(name)

@@ -1,6 +1,14 @@
 // What `JSON.stringify` makes of a value: from what was put into it, or else from its type.
 import { ts } from 'ts-morph'
-import { asArray, asObject, getOwn, isObject, setOwn, type JsonObject } from '../../schema/json'
+import {
+  asArray,
+  asObject,
+  getOwn,
+  isObject,
+  setOwn,
+  without,
+  type JsonObject,
+} from '../../schema/json'
 import type { Typed } from '../../typescript/convert/context'
 import { membersOf, typeOfProperty } from '../../typescript/program'
 import { isTelling } from '../declared/telling'
@@ -291,8 +299,14 @@ function sure(schema: JsonObject): Written {
 }
 
 /** Tells a schema that says no more than "anything", "an object" or "an array". */
-export function isVague({ description: _, ...schema }: JsonObject): boolean {
-  const { type, items, additionalProperties: others, anyOf, ...rest } = schema
+export function isVague(schema: JsonObject): boolean {
+  const {
+    type,
+    items,
+    additionalProperties: others,
+    anyOf,
+    ...rest
+  } = without(schema, 'description')
   const isOpen = (inner: unknown): boolean =>
     inner === undefined || (isObject(inner) && Object.keys(inner).length === 0)
   const isContainer = [type ?? 'object']

@@ -10,7 +10,8 @@ export function awaitValue(call: Call): Outcome[] {
   const { machine, path, self } = call
   const plain = self.filter(
     (atom) =>
-      atom.kind !== 'promise' && !current(atom, path).some((each) => behaviourOf(each)?.awaited),
+      atom.kind !== 'promise' &&
+      !current(atom, path).some((each) => 'awaited' in (behaviourOf(each) ?? {})),
   )
   if (plain.length === self.length) return give(call, self)
   const outcomes = self.flatMap((atom): Outcome[] => {

@@ -33,7 +33,8 @@ export class TypeReader {
     // The app's own loaders and preloads, such as tsx or a tracer, have no business there.
     const env = { ...process.env, NODE_OPTIONS: '' }
     const execArgv = plugAndPlayFlags()
-    const options = { workerData: headStart, execArgv, env, resourceLimits: { stackSizeMb: 8 } }
+    const resourceLimits = { stackSizeMb: 8, maxYoungGenerationSizeMb: 24 }
+    const options = { workerData: headStart, execArgv, env, resourceLimits }
     this.worker = new Worker(join(__dirname, 'worker.js'), options)
     this.worker.on('error', (error) => (this.failure = error)).unref()
   }

@@ -1,8 +1,8 @@
 import { dirname, relative, resolve, sep } from 'node:path'
-import { Project, ts } from 'ts-morph'
+import { ts } from 'ts-morph'
 import { readText } from '../files'
 import { readConfig } from './config'
-import { packageOptions } from './plug-and-play'
+import { hostFor, STANDARD } from './host'
 
 /** A project's sources, with the checker that resolves them. */
 export interface Sources {
@@ -20,30 +20,28 @@ export function openSources(
   supply?: (options: ts.CompilerOptions) => [file: string, text: string][],
 ): Sources {
   const config = tsconfig ? readConfig(tsconfig, files[0]) : undefined
-  const project = new Project({
-    ...packageOptions(),
-    skipFileDependencyResolution: true,
-    compilerOptions: {
-      target: ts.ScriptTarget.ESNext,
-      // Without a config there is no DOM, whose `Document` a comment about a model would name.
-      ...(config?.options ?? { module: ts.ModuleKind.Preserve, lib: ['lib.esnext.d.ts'] }),
-      // A project in TypeScript keeps its own word on whether its JavaScript counts.
-      ...(files.some((file) => /\.[cm]?jsx?$/.test(file)) && { allowJs: true }),
-      maxNodeModuleJsDepth: 0,
-      // Without these, `null` vanishes from types and `[]` never learns what it holds.
-      strictNullChecks: true,
-      noImplicitAny: true,
-      allowImportingTsExtensions: true,
-      noEmit: true,
-    },
-  })
-  const listed = config?.fileNames.filter((file) => withAllFiles || file.endsWith('.d.ts')) ?? []
-  for (const file of new Set([...listed, ...files])) {
-    project.createSourceFile(file, readText(file), { overwrite: true })
+  const options: ts.CompilerOptions = {
+    target: ts.ScriptTarget.ESNext,
+    // Without a config there is no DOM, whose `Document` a comment about a model would name.
+    ...(config?.options ?? { module: ts.ModuleKind.Preserve, lib: ['lib.esnext.d.ts'] }),
+    // A project in TypeScript keeps its own word on whether its JavaScript counts.
+    ...(files.some((file) => /\.[cm]?jsx?$/.test(file)) && { allowJs: true }),
+    maxNodeModuleJsDepth: 0,
+    // Without these, `null` vanishes from types and `[]` never learns what it holds.
+    strictNullChecks: true,
+    noImplicitAny: true,
+    allowImportingTsExtensions: true,
+    noEmit: true,
   }
-  for (const [file, text] of supply?.(project.getCompilerOptions()) ?? [])
-    project.createSourceFile(file, text)
-  const program = project.getProgram().compilerObject
+  const listed = config?.fileNames.filter((file) => withAllFiles || file.endsWith('.d.ts')) ?? []
+  const own = [...new Set([...listed, ...files])].map((file) => [file, readText(file)] as const)
+  const texts = new Map(
+    [...own, ...(supply?.(options) ?? [])].map(([file, text]) => [
+      resolve(file).replaceAll(sep, '/'),
+      text,
+    ]),
+  )
+  const program = ts.createProgram([...texts.keys()], options, hostFor(texts, options))
   return {
     program,
     checker: program.getTypeChecker(),
@@ -57,9 +55,7 @@ export function isOwn(node: ts.Node): boolean {
 }
 
 export function isStandard(node: ts.Node): boolean {
-  return /\/node_modules\/(?:typescript\/lib|@types\/node|undici-types)\//.test(
-    node.getSourceFile().fileName,
-  )
+  return STANDARD.test(node.getSourceFile().fileName)
 }
 
 export function fileOf(node: ts.Node, { root }: Sources): string {

@@ -31,7 +31,7 @@ export function importedValue(
     const declaration = symbol?.valueDeclaration
     const isInPlace =
       declaration && (ts.isVariableDeclaration(declaration) || ts.isEnumDeclaration(declaration))
-    const live = asHeld?.() ?? exported(app.live.ask('ownModule', file.fileName))
+    const live = exported(app.live.ask('ownModule', file.fileName)) ?? asHeld?.()
     // A constant's own module knows whether it is written out, and so fixed.
     const asksModule =
       isInPlace &&

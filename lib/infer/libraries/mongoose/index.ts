@@ -60,7 +60,8 @@ function callOfModel(model: Model, call: ForeignCall): Outcome[] | undefined {
     case 'aggregate':
       return new Aggregate(model, path).start(call)
     case 'hydrate':
-      return give(call, new Document(model, WHOLE).value)
+      // It has what it is given, and no more.
+      return give(call, new Document(model, { ...WHOLE, isLoose: true, maybe: ['_id'] }).value)
     case 'create':
     case 'insertOne':
     case 'insertMany':

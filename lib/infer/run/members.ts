@@ -7,8 +7,8 @@ import { isLiveObject } from '../live/protocol'
 import { findMember, instanceTypeOf } from './classes'
 import { ITEM, keyOf, namesOf } from './facts'
 import { classOfLive, fromLive, moduleScopeOf } from './from-live'
-import { elementType, fallingBackOn, firstTypeOf, hinted, propertyType, typeAt } from './hints'
-import { behaviourOf, GETTER, type Elements, type Machine } from './machine'
+import { fallingBackOn, firstTypeOf, hinted, propertyType, typeAt } from './hints'
+import { behaviourOf, GETTER, type Machine } from './machine'
 import { AS_BEFORE, merge } from './merge'
 import type { Path } from './path'
 import {
@@ -152,7 +152,7 @@ function unset(atom: Atom, name: string, access: Access): Value {
         ? [{ kind: 'unknown', schema: { type: 'integer' }, truth: true }]
         : literal(atom.value.length)
     case 'unknown':
-      return ofUnknown(atom, name, machine)
+      return ofUnknown(atom, name, access)
     default:
       return unknown()
   }
@@ -221,7 +221,7 @@ function ofInput(atom: Input, name: string, { machine, node }: Access): Value {
   return machine.input(keyOf(atom.key, part === 'headers' ? name.toLowerCase() : name), node)
 }
 
-function itemOf({ key }: Input, machine: Machine): Value {
+export function itemOf({ key }: Input, machine: Machine): Value {
   machine.use(key).shown ??= { type: 'array' }
   return machine.input(keyOf(key, ITEM))
 }
@@ -242,7 +242,7 @@ function ofForeign(atom: Foreign, name: string, access: Access): Value {
   const { live } = atom
   if (!live) return typed([{ kind: 'foreign', names: [], ...origin, isFixed: true }])
   if (live.type === 'array' && name === 'length') {
-    const items = elementsOf([atom], path, machine).items
+    const items = machine.elementsOf([atom], path).items
     return items ? literal(items.length) : unknown({ type: 'integer' })
   }
   if (name === 'size' && (live.type === 'map' || live.type === 'set'))
@@ -288,15 +288,15 @@ function ofClosure(atom: Closure, name: string, access: Access): Value {
   return live ? ofForeign(live, name, access) : childOf(atom, name)
 }
 
-function ofUnknown(atom: Unknown, name: string, machine: Machine): Value {
+function ofUnknown(atom: Unknown, name: string, { path, machine }: Access): Value {
   const schema = opened(atom.schema, machine)
   if (name === 'length' && !schema?.properties) {
     return childOf(atom, name, { type: 'integer' })
   }
   if (/^\d+$/.test(name))
-    return elementsOf([atom], undefined, machine).element.map((each) =>
-      refine(each, { isOptional: true }),
-    )
+    return machine
+      .elementsOf([atom], path)
+      .element.map((each) => refine(each, { isOptional: true }))
   const own = getOwn(schema?.properties, name)
   const isOptional = !asArray(schema?.required).includes(name)
   const child = childOf(atom, name, isObject(own) ? own : undefined, isOptional)
@@ -310,7 +310,12 @@ export function opened(schema: JsonObject | undefined, machine: Machine): JsonOb
   return (schema && machine.app.converter.components.behind(schema)?.schema) ?? schema
 }
 
-function childOf(holder: Atom, name: string, schema?: JsonObject, isOptional?: boolean): Value {
+export function childOf(
+  holder: Atom,
+  name: string,
+  schema?: JsonObject,
+  isOptional?: boolean,
+): Value {
   const identity = identityOf(holder)
   const members = (identity.members ??= new Map<string, Value>())
   let child = members.get(name)
@@ -358,60 +363,12 @@ export function keysOf(holder: Value, path: Path, machine: Machine): string[] | 
 
 export { DELETED }
 
-export function elementsOf(list: Value, path: Path | undefined, machine: Machine): Elements {
-  const all = list
-    .filter((atom) => !isNullish(atom))
-    .map((atom) => elementsOfAtom(atom, path, machine))
-  const [only, other] = all
-  if (only && !other) return only
-  return { items: undefined, element: union(...all.map(({ element }) => element)), isFilled: false }
-}
-
-function elementsOfAtom(atom: Atom, path: Path | undefined, machine: Machine): Elements {
-  const { app } = machine
-  const typed = (value: Value): Value =>
-    atom.hint ? fallingBackOn(value, elementType(atom, app.sources.checker)) : value
-  const some = (element: Value, isFilled = false): Elements => ({
-    items: undefined,
-    element: typed(element),
-    isFilled,
-  })
-  const exactly = (items: readonly Value[]): Elements => ({
-    items,
-    element: typed(union(...items)),
-    isFilled: items.length > 0,
-  })
-  const content = path?.contentOf(atom)
-  if (path && content?.becomes && !content.becomes.includes(AS_BEFORE))
-    return elementsOf(content.becomes, path, machine)
-  if (atom.kind === 'built')
-    return content?.items
-      ? exactly(content.items)
-      : some(content?.element ?? unknown(), content?.isFilled)
-  if (atom.kind === 'input' && !atom.as) return some(itemOf(atom, machine))
-  if (atom.kind === 'input') return some([{ ...atom, origin: undefined, as: 'piece' }])
-  if (atom.kind === 'foreign' && atom.live && atom.live.type !== 'map') {
-    const items = app.live.ask('items', atom.live.id)
-    // A list of records is data, which the app adds to. One of names, functions or rules is its set-up.
-    const isSetUp = items?.every(
-      (each) => !isLiveObject(each) || each.type === 'function' || !!each.library || !!each.regexp,
-    )
-    const isFixed = atom.isFixed && !app.stores.has(atom.live.id)
-    if (items && (isFixed || (isSetUp && items.length > 0)) && (isSetUp || items.length < 20))
-      return exactly(items.map((each) => fromLive(each, app, { isFixed: true })))
-    const { live } = atom
-    return some(childOf(atom, ITEM).map((each) => Object.assign(each, { itemOf: live })))
-  }
-  const items = atom.kind === 'unknown' ? opened(atom.schema, machine)?.items : undefined
-  return some(childOf(atom, ITEM, isObject(items) ? items : undefined))
-}
-
 /** Gives `holder[key]` for a key that is not known: any of a table's values. */
 export function anyMember(holder: Value, access: Access): Value {
   const { path, machine, node, scope } = access
   const values = holder.map((atom): Value => {
     if (atom.kind === 'built' && atom.isArray)
-      return union(elementsOf([atom], path, machine).element, UNDEFINED)
+      return union(machine.elementsOf([atom], path).element, UNDEFINED)
     const isPlain = atom.kind === 'foreign' && atom.live?.name === 'Object' && !atom.package
     const names = keysOf([isPlain ? { ...atom, isFixed: true } : atom], path, machine)
     const all =

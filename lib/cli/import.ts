@@ -20,10 +20,13 @@ export function addImport(program: Command): void {
       async (file: string, flags: ImportOptions & { output?: string; allowRemote?: true }) => {
         const { generateSpooshSchema } =
           require('../codegen/import/write-api-schema') as typeof import('../codegen/import/write-api-schema')
-        const code = generateSpooshSchema(
-          await readDocumentFetching(file, flags.allowRemote),
-          flags,
-        )
+        const losses: string[] = []
+        const code = generateSpooshSchema(await readDocumentFetching(file, flags.allowRemote), {
+          ...flags,
+          onLoss: (loss) => losses.push(loss),
+        })
+        if (losses.length > 0) tell('`routebook export` will not give back:')
+        for (const loss of losses) tell(`  ${loss}`)
         if (!flags.output) print(code)
         else {
           writeAtomically(flags.output, code)

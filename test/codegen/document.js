@@ -79,6 +79,11 @@ module.exports = {
       Tree: object({ children: { type: 'array', items: ref('Tree') }, pet: ref('Pet') }),
       class: { ...object({ code: int }, ['code']), additionalProperties: false },
       '../../up': object({ why: text }),
+      Row: {
+        ...object({ total: int, label: object({ text }) }),
+        additionalProperties: { type: 'array', items: text },
+      },
+      Told: { allOf: [{ $ref: '#/components/schemas/..~1..~1up' }, { required: ['why'] }] },
       File: { oneOf: [ref('PET'), text] },
       PET: { allOf: [ref('File'), object({ a: text })] },
     },

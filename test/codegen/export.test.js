@@ -2,6 +2,7 @@ const assert = require('node:assert/strict')
 const path = require('node:path')
 const { generate, generateOpenAPISpec, parseSchema } = require('routebook/typescript')
 const { assertValid } = require('../support/documents')
+const { warningsOf } = require('../support/warnings')
 const { briefOperation, specOf, typedProject } = require('../support/typed')
 
 const table = ({ paths }) =>
@@ -47,6 +48,75 @@ describe('routebook export', () => {
       await assertValid(document)
     })
   }
+
+  const exported = (source, files) => {
+    const { folder } = typedProject({ 'schema.ts': source, ...files })
+    const { endpoints, schemas } = parseSchema(path.join(folder, 'schema.ts'))
+    return generateOpenAPISpec(endpoints, schemas)
+  }
+
+  it('reads the short forms, with no types of the DOM or of Node', async () => {
+    const rows = [
+      ['GET: string[]', '200 string[]'],
+      ['GET: User', '200 User'],
+      ['GET: User | null', '200 User|null'],
+      ['GET: boolean', '200 boolean'],
+      ['GET: void', '204'],
+      ['GET: {}', '204'],
+      ['GET: { id: number; body: string }', '200 {id:number,body:string}'],
+      ['GET: { events: User[] }', '200 {events:User[]}'],
+      ['GET: { data: User[]; total: number }', '200 {data:User[],total:number}'],
+      ['$get: { data: User; query: string; n: 1 }', '200 {data:User,query:string,n:1}'],
+      ['$get: { data: User; error: Fault }', '200 User; 400 Fault'],
+      ['$get: { error: string }', '200 {error:string}'],
+      ['$get: Aliased', 'query q:string; 200 User'],
+      ['POST: { body: User | undefined }', 'body User; 204'],
+      ['GET: { data: void; query?: { q: string } }', 'query q?:string; 204'],
+      ['GET: { data: void; headers: { h: string } | undefined }', 'header h?:string; 204'],
+      [
+        'GET: { events: { message: { data: string }; joined: { data: User } } }',
+        '200 text/event-stream {event?:message,data:string}|{event:joined,data:User}',
+      ],
+      [
+        '$post: EndpointWithFormData<User, { file: Blob | File }>',
+        'body multipart/form-data {file:binary}; 200 User',
+      ],
+    ]
+    const document = exported(
+      `import { EndpointWithQuery as Queried, EndpointWithFormData } from 'enlace-core'
+      ${MODEL}
+      type Aliased = Queried<User, { q: string }>
+      export type ApiSchema = { ${rows.map(([row], index) => `p${index}: { ${row} }`).join('\n')} }`,
+      { 'tsconfig.json': { compilerOptions: { lib: ['es2022'], types: [] } } },
+    )
+    assert.deepEqual(
+      Object.values(table(document)).map((each, index) => [rows[index][0], each]),
+      rows,
+    )
+    assert.equal(document.paths['/p13'].post.requestBody.required, false)
+    await assertValid(document)
+  })
+
+  it('warns of what it leaves out', async () => {
+    const warnings = await warningsOf(() =>
+      exported(`export type ApiSchema = { a: {
+        /**
+         * @security token
+         * @response soon
+         * @openapi [1]
+         */
+        GET: {
+          /** @schema {"$ref":"Gone"} */
+          data: Missing
+          query: { q: string }
+          heders: { h: string }
+        }
+      } }`),
+    )
+    const text = warnings.map(({ message }) => message).join('\n')
+    for (const cause of ['"token"', '"soon"', '@openapi needs', '"Gone"', 'Missing', 'heders'])
+      assert.ok(text.includes(cause), `${cause} is not in: ${text}`)
+  })
 
   it('takes its flags, and names the types that there are', async () => {
     const project = typedProject({

@@ -8,11 +8,18 @@ const document = require('./document')
 
 describe('routebook import', () => {
   it('writes types that compile under strict and mean what the document does', async () => {
-    const use = `import type { Api } from './schema'
+    const use = `import type { Api, Row, Told } from './schema'
       type Put = Api['v1.0/pets/:pet-id']['PUT']
       const error: Put['error'][] = [{ code: 1 }, { why: '' }]
       const gone: Api['v1.0/pets/:pet-id']['DELETE']['data'] = undefined
       const file: File = ({} as Api['files/{name}.{ext}:copy']['POST']['body']).file
+      const row: Row = { total: 1, label: { text: 'a' }, other: ['x'] }
+      // @ts-expect-error -- a named property keeps its own type
+      const wrong: Row = { total: ['x'] }
+      // @ts-expect-error -- and no other may be just anything
+      const other: Row = { total: 1, other: true }
+      // @ts-expect-error -- the second side of its allOf requires why
+      const told: Told = {}
       // @ts-expect-error -- it needs a name
       const pet: Put['body'] = { id: 1 }`
     const project = typedProject({

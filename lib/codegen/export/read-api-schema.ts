@@ -3,15 +3,16 @@ import { dirname, resolve } from 'node:path'
 import { ts } from 'ts-morph'
 import type { Document, Loose } from '../../../types/openapi'
 import { RoutebookError, warn } from '../../errors'
-import { findUp } from '../../files'
+import { findUp, readText } from '../../files'
 import { convertDocument } from '../../schema/convert-document'
-import { objectAt, type JsonObject } from '../../schema/json'
+import { asObject, objectAt, without, type JsonObject } from '../../schema/json'
 import { parameterAfter } from '../../schema/names'
 import { setOperation } from '../../schema/path-item'
 import { fullVersion } from '../../schema/version'
 import { Converter } from '../../typescript/convert/converter'
 import { describeOperation, docOf } from '../../typescript/doc-comment'
 import { toOperation } from './read-endpoint'
+import { TagReader } from './read-tags'
 import { sourceFileOf } from '../../infer/declared/positions'
 import { openSources, locationOf, targetOf, type Sources } from '../../typescript/program'
 
@@ -25,13 +26,15 @@ export interface ParsedEndpoint {
   isWebhook?: true
   /** In OpenAPI 3.1. */
   operation: Loose
+  /** What the comment of the schema type says of the whole document, such as its security schemes. */
+  document?: Loose
 }
 
 /** What an exported document says of itself. */
 export interface ExportOptions {
-  /** By default `API`. */
+  /** By default that of the type's `@openapi` tag, or `API`. */
   title?: string
-  /** By default `1.0.0`. */
+  /** By default that of the type's `@openapi` tag, or `1.0.0`. */
   version?: string
   /** The URL of its server. */
   baseUrl?: string
@@ -47,10 +50,19 @@ export function parseSchema(
   typeName = 'ApiSchema',
 ): { endpoints: ParsedEndpoint[]; schemas: Record<string, Loose> } {
   const path = resolve(file)
-  const sources = openSources(findUp(dirname(path), 'tsconfig.json'), [path], false)
+  const sources = openSources(findUp(dirname(path), 'tsconfig.json'), [path], false, () =>
+    uploadTypes(path),
+  )
   const { checker } = sources
   const converter = new Converter(sources)
   const endpoints: ParsedEndpoint[] = []
+  const [type, declaration] = findType(path, file, typeName, sources)
+  const tags = new TagReader(declaration, converter)
+  const schemes = tags.securitySchemes()
+  const document = {
+    ...tags.fields('document', schemes),
+    ...(Object.keys(schemes).length > 0 && { components: { securitySchemes: schemes } }),
+  }
 
   const visit = (type: ts.Type, segments: string[], inside: ts.Type[]): void => {
     for (const property of inside.includes(type) || segments.length > MAX_SEGMENTS
@@ -68,12 +80,11 @@ export function parseSchema(
       const doc = property.declarations?.[0] && docOf(property.declarations[0])
       const operation = {
         ...(doc && describeOperation(doc)),
-        ...toOperation(property, template, converter),
+        ...toOperation(property, template, schemes, converter),
       }
       endpoints.push({ method: method.toLowerCase(), path: template, operation })
     }
   }
-  const type = findType(path, file, typeName, sources)
   visit(type, [], [])
   const paths = endpoints.length
   const source = sourceFileOf(path, sources)
@@ -93,11 +104,43 @@ export function parseSchema(
     )
   }
   for (const message of converter.warnings) warn('ROUTEBOOK_ODD_TYPE', message)
-  const { data, schemas } = converter.components.finish(endpoints)
-  return { endpoints: data, schemas }
+  const { data, schemas } = converter.components.finish({ endpoints, document })
+  if (Object.keys(document).length > 0)
+    for (const each of data.endpoints) each.document = data.document
+  return { endpoints: data.endpoints, schemas }
 }
 
-function findType(path: string, file: string, name: string, sources: Sources): ts.Type {
+/** Declares `File` and `Blob` for a project that has the types of neither the DOM nor Node. */
+function uploadTypes(path: string): [file: string, text: string][] {
+  const text = readText(path)
+  const declarations = Object.entries({ Blob: 'size: number', File: 'name: string' })
+    .filter(([name]) => !new RegExp(`\\b(?:type|interface|class)\\s+${name}\\b`).test(text))
+    .map(([name, field]) => `interface ${name} { readonly ${field} }`)
+  // Its place, which is only in memory, makes it count as the standard library.
+  return [[resolve(path, '../node_modules/typescript/lib/uploads.d.ts'), declarations.join('\n')]]
+}
+
+function warnOfUnknownNames(node: ts.Node, sources: Sources): void {
+  if (ts.isTypeReferenceNode(node) && ts.isIdentifier(node.typeName)) {
+    const { text } = node.typeName
+    const isKnown =
+      /^(?:const|Endpoint\w*|SpooshSchema)$/.test(text) ||
+      sources.checker.getSymbolAtLocation(node.typeName)?.declarations?.length
+    if (!isKnown)
+      warn(
+        'ROUTEBOOK_ODD_TYPE',
+        `${locationOf(node, sources)}: no type is named ${text}, so it accepts anything.`,
+      )
+  }
+  ts.forEachChild(node, (child) => warnOfUnknownNames(child, sources))
+}
+
+function findType(
+  path: string,
+  file: string,
+  name: string,
+  sources: Sources,
+): [ts.Type, ts.Node | undefined] {
   const { checker, program } = sources
   const source = sourceFileOf(path, sources)
   if (!source) throw new RoutebookError('ROUTEBOOK_BAD_SCHEMA', `${file} is not a TypeScript file.`)
@@ -119,6 +162,7 @@ function findType(path: string, file: string, name: string, sources: Sources): t
         `${locationOf(moduleSpecifier, sources)}: ${moduleSpecifier.getText()} cannot be found, so its types accept anything.`,
       )
   }
+  warnOfUnknownNames(source, sources)
   const module = checker.getSymbolAtLocation(source)
   const declared = source.statements.filter(
     (each) => ts.isTypeAliasDeclaration(each) || ts.isInterfaceDeclaration(each),
@@ -131,11 +175,11 @@ function findType(path: string, file: string, name: string, sources: Sources): t
     ts.isTypeReferenceNode(local.type) &&
     local.type.typeName.getText() === 'SpooshSchema' &&
     local.type.typeArguments?.[0]
-  if (wrapped) return checker.getTypeFromTypeNode(wrapped)
+  if (wrapped) return [checker.getTypeFromTypeNode(wrapped), local]
   const symbol = local
     ? checker.getSymbolAtLocation(local.name)
     : targetOf(module && checker.tryGetMemberInModuleExports(name, module), checker)
-  if (symbol) return checker.getDeclaredTypeOfSymbol(symbol)
+  if (symbol) return [checker.getDeclaredTypeOfSymbol(symbol), symbol.declarations?.[0]]
   const others = declared
     .map((each) => each.name.text)
     .slice(-10)
@@ -168,7 +212,10 @@ export function generateOpenAPISpec(
   schemas: Record<string, Loose>,
   options: ExportOptions = {},
 ): Document {
-  const { title = 'API', version = '1.0.0', baseUrl, openapiVersion = '3.1.0' } = options
+  const said = asObject(endpoints.find((each) => each.document)?.document)
+  const info = asObject(said.info)
+  const { title = info.title ?? 'API', version = info.version ?? '1.0.0' } = options
+  const { baseUrl, openapiVersion = '3.1.0' } = options
   const target = fullVersion(openapiVersion)
   if (!target)
     throw new RoutebookError(
@@ -183,13 +230,18 @@ export function generateOpenAPISpec(
       operation,
     )
   }
-  const components = Object.keys(schemas).length > 0 ? { schemas } : undefined
   const document = {
     openapi: '3.2.0',
-    info: { title, version },
-    servers: baseUrl && [{ url: baseUrl }],
+    info: {},
+    servers: undefined,
+    ...said,
+    ...(baseUrl && { servers: [{ url: baseUrl }] }),
     ...sections,
-    components,
+    components: {
+      ...asObject(said.components),
+      ...(Object.keys(schemas).length > 0 && { schemas }),
+    },
   }
+  document.info = { title, version, ...without(info, 'title', 'version') }
   return convertDocument(document, target) as Document
 }

@@ -1,35 +1,28 @@
-import { STATUS_CODES } from 'node:http'
 import { ts } from 'ts-morph'
 import { asObject, isObject, without, type JsonObject } from '../../schema/json'
 import { namesIn } from '../../schema/path-item'
 import type { Converter } from '../../typescript/convert/converter'
-import { withDoc } from '../../typescript/convert/keywords'
+import { withNotes } from '../../typescript/convert/notes'
 import { withAliasDocs } from '../../typescript/convert/objects'
 import { docOf, type Doc } from '../../typescript/doc-comment'
 import { toParameter } from '../../infer/write/parameter'
+import { membersIn, partsOf, type Part } from './parts'
+import { describeStatus, STATUS, TagReader } from './read-tags'
 
-/** One of `data`, `body`, `query` and so on. */
-interface Part {
-  type: ts.Type
-  node?: ts.TypeNode | undefined
-  doc?: Doc | undefined
-  isOptional?: boolean
-}
-
-/** What the type arguments of enlace's helpers are. They are read as written, so enlace need not be installed. */
-const HELPERS: Partial<Record<string, string[]>> = {
-  Endpoint: ['data', 'body', 'error'],
-  EndpointWithQuery: ['data', 'query', 'error'],
-  EndpointWithFormData: ['data', 'formData', 'error'],
-}
 const LOCATIONS = { params: 'path', query: 'query', headers: 'header', cookies: 'cookie' }
 
 const tagOf = (doc: Doc | undefined, name: string): string | undefined =>
   doc?.tags.find(([tag]) => tag === name)?.[1]
 
 /** Writes the operation of one method of an API schema. */
-export function toOperation(method: ts.Symbol, path: string, converter: Converter): JsonObject {
-  const parts = partsOf(method, converter.sources.checker)
+export function toOperation(
+  method: ts.Symbol,
+  path: string,
+  schemes: JsonObject,
+  converter: Converter,
+): JsonObject {
+  const parts = partsOf(method, converter)
+  const tags = new TagReader(method.declarations?.[0], converter)
   const declared = Object.entries(LOCATIONS).flatMap(([name, location]) =>
     parametersOf(parts.get(name), location, converter),
   )
@@ -52,73 +45,50 @@ export function toOperation(method: ts.Symbol, path: string, converter: Converte
   const required = !body?.isOptional && tagOf(body?.doc, 'optional') === undefined
   const responses = {
     ...responsesOf(parts.get('data'), '200', converter),
+    ...streamOf(parts.get('events'), converter),
     ...responsesOf(parts.get('error'), '400', converter),
   }
+  const isSilent = Object.keys(responses).length === 0
+  if (isSilent && !parts.has('data')) responses[204] = { description: describeStatus('204') }
+  tags.addResponses(responses)
   return {
     ...(parameters.length > 0 && { parameters }),
     ...(schema && { requestBody: { required, content: { [type]: { schema } } } }),
-    responses:
-      Object.keys(responses).length > 0 ? responses : { 204: { description: STATUS_CODES[204] } },
+    ...(Object.keys(responses).length > 0 && { responses }),
+    ...tags.fields('operation', schemes),
   }
 }
 
-function partsOf(method: ts.Symbol, checker: ts.TypeChecker): Map<string, Part> {
-  const nodeOf = (symbol: ts.Symbol): ts.TypeNode | undefined =>
-    (symbol.declarations?.[0] as { type?: ts.TypeNode } | undefined)?.type
-  const node = nodeOf(method)
-  const helper =
-    node && ts.isTypeReferenceNode(node) ? node.typeName.getText().replace(/.*\./, '') : ''
-  const args = (node && ts.isTypeReferenceNode(node) && node.typeArguments) || []
-  let type = checker.getTypeOfSymbol(method)
-  // In a generic schema the arguments as written are only parameters, and the checker knows better.
-  const isWritten =
-    !!(type.flags & ts.TypeFlags.Any) ||
-    !ts.findAncestor(node, (each) => !!(each as { typeParameters?: unknown }).typeParameters)
-  const names = isWritten && Object.hasOwn(HELPERS, helper) ? HELPERS[helper] : undefined
-  if (isWritten && helper === 'EndpointFull' && args[0]) type = checker.getTypeFromTypeNode(args[0])
-  const entries = names
-    ? args.map((each, index): [string, Part] => [
-        names[index] ?? '',
-        { type: checker.getTypeFromTypeNode(each), node: each },
-      ])
-    : checker
-        .getNonNullableType(type)
-        .getProperties()
-        .map((each): [string, Part] => {
-          const doc = each.declarations?.[0] && docOf(each.declarations[0])
-          return [
-            each.name,
-            {
-              type: checker.getTypeOfSymbol(each),
-              node: nodeOf(each),
-              doc,
-              isOptional: !!(each.flags & ts.SymbolFlags.Optional),
-            },
-          ]
-        })
-  const parts = new Map(
-    entries.filter(
-      ([name, part]) =>
-        !(
-          part.type.flags &
-          (name === 'error' ? ts.TypeFlags.Never | ts.TypeFlags.Unknown : ts.TypeFlags.Never)
-        ),
-    ),
+function schemaOfPart(
+  { type, node, declaration }: Part,
+  converter: Converter,
+): JsonObject | undefined {
+  const schema = converter.schemaOf({ type })
+  const notes = declaration ? [{ declaration }] : []
+  return converter.withContext(undefined, (context) =>
+    schema
+      ? withNotes(withAliasDocs(schema, node, context), type, notes, context)
+      : context.convert(type, node && [{ node }], notes),
   )
-  // enlace also takes the response's type alone.
-  return method.name.startsWith('$') && !names && !parts.has('data')
-    ? new Map([['data', { type, node }]])
-    : parts
 }
 
-function schemaOfPart({ type, node, doc }: Part, converter: Converter): JsonObject | undefined {
-  const schema = converter.schemaOf({ type })
-  return (
-    schema &&
-    converter.withContext(undefined, (context) =>
-      withDoc(withAliasDocs(schema, node, context), doc, (problem) => context.warn(node, problem)),
-    )
-  )
+/** The schema is that of one server-sent event: its name, and what its data holds. */
+function streamOf(part: Part | undefined, converter: Converter): JsonObject {
+  if (!part) return {}
+  const { checker } = converter.sources
+  const events = [...membersIn(part.type, checker)].map(([name, event]) => {
+    const data = schemaOfPart(membersIn(event.type, checker).get('data') ?? event, converter)
+    return {
+      type: 'object',
+      ...(event.doc?.text && { description: event.doc.text }),
+      properties: { event: { type: 'string', const: name }, data },
+      // An event that is sent with no name is a `message`.
+      required: [...(name === 'message' ? [] : ['event']), ...(data ? ['data'] : [])],
+    }
+  })
+  const schema = events.length > 1 ? { oneOf: events } : (events[0] ?? {})
+  const content = { 'text/event-stream': { schema } }
+  return { 200: { description: describeStatus('200'), content } }
 }
 
 function parametersOf(
@@ -133,7 +103,8 @@ function parametersOf(
     const [style, explode, contentType] = ['style', 'explode', 'contenttype'].map((tag) =>
       tagOf(doc, tag),
     )
-    const plain = toParameter(field, location, { converter })
+    const required = field.required && !part?.isOptional
+    const plain = toParameter({ ...field, required }, location, { converter })
     if (contentType)
       return {
         ...without(plain, 'schema', 'style', 'explode'),
@@ -158,6 +129,7 @@ function mediaTypeOf(schema: JsonObject | undefined): string {
 function responsesOf(part: Part | undefined, usual: string, converter: Converter): JsonObject {
   if (!part) return {}
   const groups = tagOf(part.doc, 'status')?.split(/\s+/) ?? []
+  if (groups[0] === 'none') return {}
   const members =
     groups.length > 1 && part.node && ts.isUnionTypeNode(part.node) ? part.node.types : []
   const { checker } = converter.sources
@@ -171,10 +143,13 @@ function responsesOf(part: Part | undefined, usual: string, converter: Converter
       [tagOf(part.doc, 'contenttype') ?? mediaTypeOf(schema)]: { schema },
     }
     const statuses = group ? group.split(',') : schema ? [usual] : usual === '200' ? ['204'] : []
-    return statuses.map(
-      (status) =>
-        [status, { description: STATUS_CODES[status] ?? 'Any other status', content }] as const,
-    )
+    for (const status of statuses.filter((each) => !STATUS.test(each)))
+      converter.withContext(undefined, (context) =>
+        context.warn(part.declaration, `@status needs a status, not "${status}"`),
+      )
+    return statuses
+      .filter((status) => STATUS.test(status))
+      .map((status) => [status, { description: describeStatus(status), content }] as const)
   })
   return Object.fromEntries(entries)
 }

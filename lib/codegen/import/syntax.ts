@@ -30,6 +30,14 @@ export function quote(text: string): string {
   )
 }
 
+/** Writes JSON that stays on one line of a comment, and is not changed when that is read. */
+export function toTagJson(value: unknown): string {
+  return JSON.stringify(value).replace(
+    /[\u2028\u2029]|(?<=\\)@/g,
+    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  )
+}
+
 export function keyOf(name: string): string {
   return /^[A-Za-z_$][\w$]*$/.test(name) ? name : quote(name)
 }

@@ -1,9 +1,13 @@
 import { RoutebookError } from '../../errors'
-import { isBinary, partsOf } from '../../schema/compose'
-import { asArray, asObject, isObject, type JsonObject } from '../../schema/json'
+import { isBinary, partsOf, typesOf } from '../../schema/compose'
+import { asArray, asObject, isObject, without, type JsonObject } from '../../schema/json'
 import { keysOfRef, resolveRef, toRef } from '../../schema/pointer'
+import { mapOwnRefs, mappingRef, mapTree } from '../../schema/walk'
 import { keyOf, quote, toComment, type Identifiers } from './syntax'
-import { tagsOf, type Tag } from './tags'
+import { Tagger, type Tag } from './tags'
+
+/** The longest type of a property that an index signature repeats. Nested, they would double. */
+const MAX_REPEATED = 4000
 
 /** One member of an object type. */
 export interface Member {
@@ -17,6 +21,7 @@ export interface Member {
 
 /** Writes the schemas of an OpenAPI 3.1 document as TypeScript types. */
 export class TypeWriter {
+  readonly tagger: Tagger
   /** Each schema that is referred to gets an alias, by its reference. */
   private readonly names = new Map<string, string>()
   /** References that would make an alias its own part, which TypeScript refuses. */
@@ -25,8 +30,9 @@ export class TypeWriter {
   constructor(
     private readonly document: JsonObject,
     private readonly identifiers: Identifiers,
-    private readonly withComments: boolean,
+    readonly withComments: boolean,
   ) {
+    this.tagger = new Tagger(document, (schema) => this.withNames(schema))
     for (const name of Object.keys(asObject(asObject(document.components).schemas)))
       this.nameOf(toRef('components', 'schemas', name))
   }
@@ -37,7 +43,7 @@ export class TypeWriter {
     for (const [ref, name] of this.names) {
       const schema = resolveRef(this.document, ref)
       const comment = this.withComments
-        ? toComment(asObject(schema).description, tagsOf(asObject(schema)), '')
+        ? toComment(asObject(schema).description, this.tagger.tagsOf(asObject(schema)), '')
         : ''
       this.cutCycles(schema)
       written.push(`${comment}export type ${name} = ${this.write(schema, '')};\n`)
@@ -51,6 +57,48 @@ export class TypeWriter {
     )
   }
 
+  isFile(schema: unknown): boolean {
+    return partsOf(this.document, [schema]).always.some(isBinary)
+  }
+
+  /** Gives a schema for a tag, in which references are the names of types. */
+  withNames(schema: unknown): unknown {
+    return mapTree(schema, 'schema', (node) => {
+      const named = mapOwnRefs(this.withMapping(node), (ref) =>
+        ref === node.$ref || resolveRef(this.document, ref) !== undefined ? this.nameOf(ref) : ref,
+      )
+      // They would move the base of the references, and what `$defs` holds has types of its own.
+      return without(named, '$id', '$anchor', '$schema', '$defs', 'definitions')
+    })
+  }
+
+  withMappings(schema: unknown): unknown {
+    return mapTree(schema, 'schema', (node) => this.withMapping(node))
+  }
+
+  /** Spells out the variants of a discriminator that would be lost: heirs, and those that are renamed. */
+  private withMapping(schema: JsonObject): JsonObject {
+    if (!isObject(schema.discriminator)) return schema
+    const mapping = asObject(schema.discriminator.mapping)
+    const mapped = Object.values(mapping).map((each) => mappingRef(String(each)))
+    const members = asArray(schema.oneOf ?? schema.anyOf).map((each) => asObject(each).$ref)
+    const isHeir = (other: unknown): boolean =>
+      partsOf(this.document, asArray(asObject(other).allOf)).always.some(
+        ({ discriminator }) => discriminator === schema.discriminator,
+      )
+    const implied = Object.entries(asObject(asObject(this.document.components).schemas)).flatMap(
+      ([name, other]): [string, string][] => {
+        const ref = toRef('components', 'schemas', name)
+        const isAtRisk =
+          members.length > 0 ? members.includes(ref) && this.nameOf(ref) !== name : isHeir(other)
+        return isAtRisk && !mapped.includes(ref) ? [[name, ref]] : []
+      },
+    )
+    if (implied.length === 0) return schema
+    const whole = { ...Object.fromEntries(implied), ...mapping }
+    return { ...schema, discriminator: { ...schema.discriminator, mapping: whole } }
+  }
+
   hasFiles(schema: unknown): boolean {
     const fields = partsOf(this.document, [schema]).always.flatMap(({ properties }) =>
       Object.values(asObject(properties)),
@@ -62,7 +110,7 @@ export class TypeWriter {
   }
 
   member(name: string, schema: unknown, required: boolean, more: Tag[] = []): Member {
-    const tags = this.withComments ? [...tagsOf(asObject(schema)), ...more] : []
+    const tags = this.withComments ? [...this.tagger.tagsOf(asObject(schema)), ...more] : []
     return {
       name,
       required,
@@ -92,21 +140,24 @@ export class TypeWriter {
     return alternatives.length > 1 || only.includes(' & ') ? `(${alternatives.join(' | ')})` : only
   }
 
-  private alternatives(schema: unknown, indent: string): string[] {
+  /** Beside another side of an `allOf`, a bare `required` speaks of that side's fields. */
+  private alternatives(schema: unknown, indent: string, isSide = false): string[] {
     if (!isObject(schema)) return schema === false ? [] : ['unknown']
     const unionOf = (members: unknown): string[] => [
       ...new Set(asArray(members).flatMap((each) => this.alternatives(each, indent))),
     ]
+    const isRecord =
+      !!schema.allOf && [...(typesOf(this.document, schema) ?? [])].join() === 'object'
     const factors = [
       typeof schema.$ref === 'string' && !this.cut.has(schema)
         ? [this.nameOf(schema.$ref)]
         : undefined,
-      ...asArray(schema.allOf).map((each) => this.alternatives(each, indent)),
+      ...asArray(schema.allOf).map((each) => this.alternatives(each, indent, isRecord)),
       ...[schema.oneOf, schema.anyOf].map((members) =>
         asArray(members).length > 0 ? unionOf(members) : undefined,
       ),
     ].filter((each): each is string[] => !!each && !each.includes('unknown'))
-    const own = this.own(schema, indent, factors.length > 0)
+    const own = this.own(schema, indent, factors.length > 0, isSide)
     if (own) factors.push(own)
     if (factors.length < 2) return factors[0] ?? ['unknown']
     return [
@@ -117,7 +168,12 @@ export class TypeWriter {
   }
 
   /** Writes what a schema says apart from its references and combinations. */
-  private own(schema: JsonObject, indent: string, hasOthers: boolean): string[] | undefined {
+  private own(
+    schema: JsonObject,
+    indent: string,
+    hasOthers: boolean,
+    isSide: boolean,
+  ): string[] | undefined {
     const values =
       'const' in schema
         ? [schema.const]
@@ -133,7 +189,7 @@ export class TypeWriter {
     const hasFields =
       !!schema.properties ||
       isObject(schema.additionalProperties) ||
-      (hasOthers && !!schema.required)
+      ((hasOthers || isSide) && !!schema.required)
     const implied = hasFields
       ? 'object'
       : (schema.items ?? schema.prefixItems)
@@ -160,13 +216,33 @@ export class TypeWriter {
     const needed = new Set(asArray(required).map(String))
     const declared = new Map(Object.entries(asObject(properties)))
     const names = [...new Set([...declared.keys(), ...needed])]
-    const fields = this.object(
-      names.map((name) => this.member(name, declared.get(name), needed.has(name))),
-      indent,
-    )
     const values = [others, ...Object.values(asObject(patternProperties))].filter(isObject)
+    const inner = `${indent}  `
+    const members = names.map((name) => {
+      const schema = declared.get(name) ?? (patternProperties ? undefined : values[0])
+      const types = this.alternatives(schema, inner)
+      const type = (): string => types.join(' | ') || 'never'
+      return { ...this.member(name, schema, needed.has(name)), type, types }
+    })
+    const fields = this.object(members, indent)
     if (values.length === 0 && names.length > 0) return fields
-    const index = `{ [key: string]: ${values.length > 0 ? this.write({ anyOf: values }, indent) : others === false ? 'never' : 'unknown'} }`
+    if (values.length === 0) return `{ [key: string]: ${others === false ? 'never' : 'unknown'} }`
+
+    // An index signature holds for the named properties too, so it must take their types in.
+    const own = this.alternatives({ anyOf: values }, inner)
+    const all = [...new Set([...own, ...members.flatMap(({ types }) => types)])]
+    const isOpen = all.some(
+      (each) => each === 'unknown' || (each.length > MAX_REPEATED && !own.includes(each)),
+    )
+    const type = isOpen ? 'unknown' : all.join(' | ') || 'never'
+    const comment =
+      this.withComments && isObject(others) && names.length === 0 && !patternProperties
+        ? toComment(others.description, this.tagger.tagsOf(others), inner)
+        : ''
+    const index =
+      comment || type.includes('\n')
+        ? `{\n${comment}${inner}[key: string]: ${type};\n${indent}}`
+        : `{ [key: string]: ${type} }`
     return names.length > 0 ? `${fields} & ${index}` : index
   }
 
@@ -180,7 +256,7 @@ export class TypeWriter {
     return `[${[...members, ...(items === false || Number(maxItems) <= fixed.length ? [] : [`...${rest}`])].join(', ')}]`
   }
 
-  private nameOf(given: string): string {
+  nameOf(given: string): string {
     const keys = keysOfRef(given)
     const ref = keys ? toRef(...keys) : given
     let name = this.names.get(ref)

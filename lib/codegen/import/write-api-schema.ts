@@ -1,15 +1,19 @@
+import { METHODS } from 'node:http'
 import type { Document, Loose } from '../../../types/openapi'
 import { RoutebookError } from '../../errors'
 import { modernise } from '../../schema/convert-document'
-import { asArray, asObject, canonicalJson, type JsonObject } from '../../schema/json'
+import { asArray, asObject, without, type JsonObject } from '../../schema/json'
 import {
   listOperations,
   mainContent,
   schemaOfParameter,
   type OpenOperation,
 } from '../../schema/operations'
+import { dereference } from '../../schema/pointer'
 import { asDocument, readDocument } from '../../schema/read'
-import { Identifiers } from './syntax'
+import { lossesOf } from './losses'
+import { schemaOfMedia, typeTag, writeResponses } from './responses'
+import { Identifiers, toComment, toTagJson } from './syntax'
 import type { Tag } from './tags'
 import { TypeWriter, type Member } from './type-writer'
 
@@ -21,9 +25,17 @@ export interface ImportOptions {
   includeImports?: boolean
   /** Writes descriptions and constraints as JSDoc. Off by default. */
   jsdoc?: boolean
+  /** With `jsdoc`, is told of each kind of thing that `export` will not give back, and where it is. */
+  onLoss?: (loss: string) => void
 }
 
 const GROUPS = { path: 'params', query: 'query', header: 'headers', cookie: 'cookies' }
+/** The fields that `@openapi` does not carry, since they are said otherwise or are listed as lost. */
+const OF_DOCUMENT = 'openapi paths webhooks components security'.split(' ')
+const OF_OPERATION =
+  'summary description operationId deprecated parameters requestBody responses security callbacks'.split(
+    ' ',
+  )
 
 /** Reads an OpenAPI 3 or Swagger 2.0 file, JSON or YAML, as one OpenAPI 3 document. */
 export function loadOpenAPISpec(file: string): Document {
@@ -52,7 +64,8 @@ export function generateSpooshSchema(spec: Loose, options: ImportOptions = {}): 
     const byPath = new Map<string, Member[]>()
     for (const operation of listOperations(document, section ?? {})) {
       const key = keyOf(operation.path)
-      byPath.set(key, [...(byPath.get(key) ?? []), toMethod(operation, writer, jsdoc)])
+      const { servers } = dereference(document, asObject(section)[operation.path]) ?? {}
+      byPath.set(key, [...(byPath.get(key) ?? []), toMethod(operation, servers, writer)])
     }
     const paths = [...byPath].map(([name, methods]): Member => ({
       name,
@@ -63,10 +76,12 @@ export function generateSpooshSchema(spec: Loose, options: ImportOptions = {}): 
   }
   const type = typeOf(document.paths, keyOfPath)
   const webhooks = typeOf(document.webhooks, (name) => name)
+  if (jsdoc && options.onLoss) for (const loss of lossesOf(document, writer)) options.onLoss(loss)
+  const comment = jsdoc ? toComment('', tagsOfDocument(document), '') : ''
   return [
     ...(includeImports ? ['import type { SpooshSchema } from "routebook/markers";\n'] : []),
     ...writer.declarations(),
-    `export type ${typeName} = ${includeImports ? `SpooshSchema<${type}>` : type};\n`,
+    `${comment}export type ${typeName} = ${includeImports ? `SpooshSchema<${type}>` : type};\n`,
     ...(webhooks === '{}' ? [] : [`export type ${webhooksName} = ${webhooks};\n`]),
   ].join('\n')
 }
@@ -76,44 +91,68 @@ function keyOfPath(path: string): string {
   const segments = path
     .split('/')
     .map((segment) => segment.replace(/^:/, '%3A').replace(/^\{([^{}]+)\}$/, ':$1'))
-  return segments.join('/').replace(/^\/(?=[^/])/, '')
+  const key = segments.join('/').replace(/^\/(?=[^/])/, '')
+  // Without its slash, such a path would be read as a method or as enlace's parameter.
+  return key === '_' || key.startsWith('$') || METHODS.includes(key) ? `/${key}` : key
+}
+
+function tagsOfDocument(document: JsonObject): Tag[] {
+  const schemes = Object.entries(asObject(asObject(document.components).securitySchemes))
+  return [
+    ...schemes.map(([name, scheme]): Tag => [
+      'securityScheme',
+      `${name} ${toTagJson(dereference(document, scheme) ?? scheme)}`,
+    ]),
+    ...securityTags(document.security),
+    ...restTags(without(document, ...OF_DOCUMENT)),
+  ]
+}
+
+function securityTags(security: unknown): Tag[] {
+  if (!Array.isArray(security)) return []
+  if (security.length === 0) return [['security', 'none']]
+  return security.map((needed) => {
+    const entries = Object.entries(asObject(needed))
+    const words = entries.flat(2).map(String)
+    const isShort =
+      entries.length === 1 && words.every((word) => word !== 'none' && /^[\w.:/-]+$/.test(word))
+    return ['security', isShort ? words.join(' ') : toTagJson(needed)]
+  })
+}
+
+function restTags(fields: JsonObject): Tag[] {
+  return Object.entries(without(fields)).map(([key, value]) => [
+    'openapi',
+    toTagJson({ [key]: value }),
+  ])
 }
 
 function toMethod(
   { method, operation, parameters, requestBody, responses }: OpenOperation,
+  servers: unknown,
   writer: TypeWriter,
-  jsdoc: boolean,
 ): Member {
   const { summary, description, operationId, tags, deprecated } = operation
-  const successes = responses.filter(([status]) => status.startsWith('2'))
-  const fallback = responses.filter(([status]) => status === 'default')
-  const failures = responses.filter(([status]) => /^[45]/.test(status))
+  const answers = writeResponses(responses, writer)
+  // `@tag` would split a name at its comma.
+  const hasPlainTags = asArray(tags).every((tag) => !String(tag).includes(','))
   const [bodyType, body] = mainContent(requestBody) ?? []
 
   const members = [
-    toAnswers('data', successes.length > 0 ? successes : fallback, writer, jsdoc) ??
-      writer.member('data', true, true),
+    answers.data,
     ...Object.entries(GROUPS).map(([location, name]) =>
       toGroup(
         name,
         parameters.filter((each) => each.in === location),
         writer,
-        jsdoc,
       ),
     ),
     body &&
       writer.member('body', schemaOfMedia(bodyType, body), true, [
-        ...(bodyType === 'application/json' && writer.hasFiles(body.schema)
-          ? [['contentType', bodyType] as Tag]
-          : typeTag(bodyType)),
+        ...typeTag(bodyType, writer.hasFiles(body.schema) || writer.isFile(body.schema)),
         ...(requestBody?.required ? [] : [['optional'] as Tag]),
       ]),
-    toAnswers(
-      'error',
-      failures.filter(([, response]) => mainContent(response)?.[1].schema !== undefined),
-      writer,
-      jsdoc,
-    ),
+    answers.error,
   ].filter((member) => member !== undefined)
   const isSplit = typeof summary === 'string' && !summary.includes('\n\n')
   return {
@@ -125,31 +164,16 @@ function toMethod(
       .join(isSplit ? '\n\n' : '\n'),
     tags: [
       ...(typeof operationId === 'string' ? [['operationId', operationId] as Tag] : []),
-      ...asArray(tags).map((tag): Tag => ['tag', String(tag)]),
+      ...(hasPlainTags ? asArray(tags) : []).map((tag): Tag => ['tag', String(tag)]),
       ...(deprecated ? [['deprecated'] as Tag] : []),
+      ...securityTags(operation.security),
+      ...answers.tags,
+      ...restTags(without({ servers, ...operation }, ...OF_OPERATION, hasPlainTags ? 'tags' : '')),
     ],
   }
 }
 
-function typeTag(type: string | undefined): Tag[] {
-  return type && type !== 'application/json' ? [['contentType', type]] : []
-}
-
-function schemaOfMedia(type: string | undefined, { schema }: JsonObject): unknown {
-  return (
-    schema ??
-    (/^(?:image|audio|video)\/|octet-stream/.test(type ?? '')
-      ? { type: 'string', format: 'binary' }
-      : true)
-  )
-}
-
-function toGroup(
-  name: string,
-  parameters: JsonObject[],
-  writer: TypeWriter,
-  jsdoc: boolean,
-): Member | undefined {
+function toGroup(name: string, parameters: JsonObject[], writer: TypeWriter): Member | undefined {
   const fields = parameters.map((parameter) => {
     // Without a style, an object in the query would be read back as a deepObject.
     const isSpread = name === 'query' && writer.isObject(parameter.schema)
@@ -177,49 +201,8 @@ function toGroup(
   })
   // The path itself says that each of its parameters is text.
   const saysMore = (field: Member): boolean =>
-    field.type('') !== 'string' || (jsdoc && (!!field.description || !!field.tags?.length))
+    field.type('') !== 'string' ||
+    (writer.withComments && (!!field.description || !!field.tags?.length))
   if (name === 'params' ? !fields.some(saysMore) : fields.length === 0) return undefined
   return { name, required: true, type: (indent) => writer.object(fields, indent) }
-}
-
-/** Writes responses as a union. `@status` lists, for each member in turn, the statuses that it is for. */
-function toAnswers(
-  name: string,
-  responses: [string, JsonObject][],
-  writer: TypeWriter,
-  jsdoc: boolean,
-): Member | undefined {
-  const groups = new Map<
-    string,
-    { schema: unknown; statuses: string[]; type: string | undefined }
-  >()
-  for (const [status, response] of responses) {
-    const [type, media] = (status === '204' ? undefined : mainContent(response)) ?? []
-    const schema = media && schemaOfMedia(type, media)
-    const group = groups.get(canonicalJson(schema)) ?? { schema, statuses: [], type }
-    groups.set(canonicalJson(schema), { ...group, statuses: [...group.statuses, status] })
-  }
-  const all = [...groups.values()]
-  const [first] = all
-  if (!first) return undefined
-  const statuses = all.map((group) => group.statuses.join()).join(' ')
-  const isUsual =
-    statuses === (name === 'error' ? '400' : first.schema === undefined ? '204' : '200')
-  const tags = [
-    ...(isUsual ? [] : [['status', statuses] as Tag]),
-    ...typeTag(all.find(({ type }) => type)?.type),
-  ]
-  if (all.length === 1 && first.schema !== undefined)
-    return writer.member(name, first.schema, true, tags)
-  const type = (indent: string): string =>
-    all
-      .map(({ schema }) =>
-        schema === undefined
-          ? 'void'
-          : jsdoc
-            ? writer.operand(schema, indent)
-            : writer.write(schema, indent),
-      )
-      .join(' | ')
-  return { name, required: true, type, tags, description: asObject(first.schema).description }
 }

@@ -20,5 +20,7 @@ export interface Context {
   convert(type: ts.Type, written?: Written[], outer?: Note[]): JsonObject | undefined
   /** Makes a component of a schema that has no type name of its own, and gives the reference. */
   share(name: string, schema: JsonObject): JsonObject
+  /** Gives a reference to a declared type, even to one that would be written in place. */
+  refer(symbol: ts.Symbol): JsonObject
   warn(node: ts.Node | undefined, problem: string): void
 }

@@ -1,5 +1,6 @@
 import { ts } from 'ts-morph'
 import { asArray, asObject, type JsonObject } from '../../schema/json'
+import { legalName } from '../../schema/pointer'
 import { unite } from '../../schema/union'
 import { TypeGraph } from '../missing'
 import { fileOf, membersOf, locationOf, typeOfProperty, type Sources } from '../program'
@@ -11,7 +12,14 @@ import type { Context, Substitutions, Typed } from './context'
 import { convertFlags } from './flags'
 import { carriersOf, convertCarriers } from './intersections'
 import { nameOf, nameWithAliases, type Name } from './names'
-import { argumentsOf, docOfNote, hiddenRulesIn, withNotes, type HiddenRule } from './notes'
+import {
+  argumentsOf,
+  docOfNote,
+  hiddenRulesIn,
+  replacementOf,
+  withNotes,
+  type HiddenRule,
+} from './notes'
 import { convertObject, fieldsOf, uniteFields, type Field } from './objects'
 import { convertPrimitive, isBinaryType } from './primitives'
 import { bytesAsJson, markSent, SentSchemas } from './sent'
@@ -48,6 +56,7 @@ export class Converter {
   private readonly queue: (() => void)[] = []
   private readonly path: ts.Type[] = []
   private readonly selfReferences = new Map<ts.Type, JsonObject>()
+  private readonly referred = new Map<ts.Symbol, JsonObject>()
   private readonly endless = new Set<ts.Symbol | undefined>()
   private substitutions: Substitutions | undefined
   private readonly context: Context
@@ -58,6 +67,7 @@ export class Converter {
       convert: (type, written, outer) => this.convert(type, written, outer),
       share: (wanted, schema) =>
         this.components.add({ wanted: wanted.replace(/[^\w.-]+/g, '_'), file: '', schema }),
+      refer: (symbol) => this.refer(symbol),
       warn: (node, problem) =>
         this.warnings.add(node ? `${locationOf(node, sources)}: ${problem}.` : `${problem}.`),
     }
@@ -117,7 +127,7 @@ export class Converter {
     outer: Note[] = [],
   ): JsonObject | undefined {
     const { checker } = this.sources
-    if (type.flags & LEFT_OUT) return undefined
+    if (type.flags & LEFT_OUT) return replacementOf(type, written, outer, this.context)
     const present = type.aliasSymbol ? undefined : presentMemberOf(type)
     if (present) return this.convert(present, written, outer)
     this.graph.add(this.path.at(-1), type)
@@ -176,6 +186,27 @@ export class Converter {
     return name
       ? this.convertNamed(type, name, forms, rules)
       : this.convertNameless(type, forms, rules)
+  }
+
+  private refer(symbol: ts.Symbol): JsonObject {
+    const known = this.referred.get(symbol)
+    if (known) return known
+    const { checker } = this.sources
+    const type = checker.getDeclaredTypeOfSymbol(symbol)
+    const [node] = symbol.declarations ?? []
+    const isNamed =
+      nameOf(type, this.sources)?.declaration === node &&
+      !convertPrimitive(type, checker) &&
+      carriersOf(type, checker).length === 0
+    const own = isNamed ? this.convert(type) : undefined
+    if (own?.$ref || !node) return own ?? {}
+    const file = fileOf(node, this.sources)
+    const component: Component = { wanted: legalName(symbol.name), file, schema: {} }
+    const ref = this.components.add(component)
+    this.referred.set(symbol, ref)
+    // It waits, since its own comment may refer to it.
+    this.queue.push(() => (component.schema = this.convert(type, [{ node }]) ?? { not: {} }))
+    return ref
   }
 
   private withSentForm(schema: JsonObject, type: ts.Type): JsonObject {

@@ -34,14 +34,21 @@ export function withDoc(
   doc: Doc | undefined,
   complain: (problem: string) => void,
   isSide = false,
+  withRefs: (json: JsonObject) => unknown = (json) => json,
 ): JsonObject {
   if (!doc) return schema
-  const whole = doc.tags.find(([tag]) => tag === 'schema')
-  const given = whole && toValue(whole[1], {})
-  if (whole && !isObject(given)) complain('@schema needs a JSON object')
-  const replaced = isSide ? { allOf: [schema, given] } : given
+  const jsonOf = (name: string): JsonObject | undefined => {
+    const found = doc.tags.find(([tag]) => tag === name)
+    const value = found && toValue(found[1], {})
+    // `@keywords` is also prose in some comments.
+    if (found && !isObject(value) && (name === 'schema' || found[1].startsWith('{')))
+      complain(`@${name} needs a JSON object`)
+    return isObject(value) ? asObject(withRefs(value)) : undefined
+  }
+  const given = jsonOf('schema')
   const result: JsonObject = {
-    ...(isObject(given) && isObject(replaced) ? replaced : schema),
+    ...(given && isSide ? { allOf: [schema, given] } : (given ?? schema)),
+    ...jsonOf('keywords'),
     ...(doc.text && { description: doc.text }),
   }
   for (const [tag, text] of doc.tags) {

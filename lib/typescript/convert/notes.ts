@@ -5,6 +5,7 @@ import { membersOf } from '../program'
 import type { Context } from './context'
 import { carriersOf } from './intersections'
 import { isOfItems, isRule, withDoc } from './keywords'
+import { withTypeRefs } from './type-refs'
 import { read, typeOf, type Note, type Written } from './written'
 
 const docs = new WeakMap<ts.Node, Doc | undefined>()
@@ -34,8 +35,21 @@ export function withNotes(
       doc,
       (problem) => context.warn(note.declaration, problem),
       note.isSide,
+      (json) => withTypeRefs(json, 'schema', note.declaration, context),
     )
   }, schema)
+}
+
+/** Gives what `@schema` says of a type that has no JSON of its own, such as `string & number`. */
+export function replacementOf(
+  type: ts.Type,
+  written: Written[],
+  outer: Note[],
+  context: Context,
+): JsonObject | undefined {
+  const notes = [...outer, ...read(written, context.sources.checker).notes]
+  const isReplaced = notes.some((note) => docOfNote(note)?.tags.some(([tag]) => tag === 'schema'))
+  return isReplaced ? withNotes({ not: {} }, type, notes, context) : undefined
 }
 
 /** A reference hides that it is to an array, so the rules of its items need a place beside it. */

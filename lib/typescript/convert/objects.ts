@@ -47,6 +47,18 @@ export function fieldsOf(type: ts.Type, forms: Written[], context: Context): Fie
     if (!isSerialised(property, declaration)) return []
     const own = checker.getTypeOfSymbol(property)
     if (isExcluded(own, type)) {
+      const nodes = declarationsOf(property, type)
+      const schema = context.convert(
+        own,
+        nodes.map((node) => ({ node })),
+        notesOf(nodes),
+      )
+      if (schema)
+        return {
+          name: property.name,
+          schema,
+          required: !(property.flags & ts.SymbolFlags.Optional),
+        }
       // Sides that disagree on a property leave no value that fits both.
       const required =
         !!(own.flags & ts.TypeFlags.Never) && declarationsOf(property, type).length > 1

@@ -1,7 +1,8 @@
+import { isUtf8 } from 'node:buffer'
 import { existsSync, mkdirSync, readFileSync, realpathSync, renameSync, rmSync } from 'node:fs'
 import { statSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
-import { messageOf, RoutebookError } from './errors'
+import { messageOf, RoutebookError, warn } from './errors'
 
 /** The largest file that is read. GitHub's API description is about a sixth of it. */
 export const MAX_FILE_BYTES = 64 * 1024 * 1024
@@ -22,28 +23,45 @@ export function readText(file: string, limit = MAX_FILE_BYTES): string {
   try {
     if (statSync(file).size > limit)
       throw new Error(`it is over the limit of ${limit / 1024 / 1024} MB`)
-    return decodeText(readFileSync(file))
+    return decodeText(readFileSync(file), file)
   } catch (error) {
     throw new RoutebookError('ROUTEBOOK_CANNOT_READ', `Cannot read ${file}: ${reasonOf(error)}.`)
   }
 }
 
-export function decodeText(bytes: Uint8Array): string {
+/** Decodes text. Where that takes a guess, and the text has a `source` to name, a warning says so. */
+export function decodeText(bytes: Uint8Array, source?: string): string {
+  const [text, guess] = decode(bytes)
+  if (guess && source !== undefined)
+    warn('ROUTEBOOK_ASSUMED_ENCODING', `${source} ${guess}. Save it as UTF-8.`)
+  return text.replace(/\r\n?/g, '\n')
+}
+
+function decode(bytes: Uint8Array): [text: string, guess?: string] {
+  const head = Buffer.from(bytes.subarray(0, 4)).toString('hex')
+  const isWideLittle = /^(?:fffe|(?!00)..00)0000$/.test(head)
+  if (isWideLittle || /^0000(?:feff|00(?!00)..)$/.test(head))
+    return [decodeWide(bytes, isWideLittle), 'is not UTF-8 or UTF-16, so it is read as UTF-32']
   const [first, second] = bytes
   const isLittle = (first === 0xff && second === 0xfe) || (first !== 0 && second === 0)
   const isBig = (first === 0xfe && second === 0xff) || (first === 0 && second !== 0)
-  let text: string
+  const encoding = isLittle ? 'utf-16le' : isBig ? 'utf-16be' : 'utf-8'
   try {
-    text = new TextDecoder(isLittle ? 'utf-16le' : isBig ? 'utf-16be' : 'utf-8', {
-      fatal: true,
-    }).decode(bytes)
+    return [new TextDecoder(encoding, { fatal: true }).decode(bytes)]
   } catch {
-    text =
-      isLittle || isBig
-        ? new TextDecoder(isLittle ? 'utf-16le' : 'utf-16be').decode(bytes)
-        : decodeMixed(bytes)
+    return encoding === 'utf-8'
+      ? [decodeMixed(bytes), 'is not UTF-8 or UTF-16, so what is not UTF-8 is read as Windows-1252']
+      : [new TextDecoder(encoding).decode(bytes), 'is read as UTF-16, though some bytes are not']
   }
-  return text.replace(/\r\n?/g, '\n')
+}
+
+function decodeWide(bytes: Uint8Array, isLittle: boolean): string {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length)
+  const characters = Array.from({ length: bytes.length >> 2 }, (_, index) => {
+    const point = view.getUint32(index * 4, isLittle)
+    return String.fromCodePoint(point > 0x10ffff ? 0xfffd : point)
+  })
+  return characters.join('').replace(/^\ufeff/, '')
 }
 
 /** Reads as UTF-8 what is, and the rest as Windows-1252, since one pasted byte can spoil a file. */
@@ -56,7 +74,7 @@ function decodeMixed(bytes: Uint8Array): string {
     .replace(SEQUENCE, (run) => {
       const own = Buffer.from(run, 'latin1')
       // Without `stream`, some releases of Node read this as Latin-1.
-      return run.length > 1 ? own.toString() : older.decode(own, { stream: true })
+      return isUtf8(own) ? own.toString() : older.decode(own, { stream: true })
     })
     .replace(/^\ufeff/, '')
 }

@@ -1,3 +1,4 @@
+import { unescape } from 'node:querystring'
 import { RoutebookError } from '../errors'
 import {
   asObject,
@@ -63,7 +64,7 @@ export function bundle(
     if (found !== undefined) return found
     throw new RoutebookError(
       'ROUTEBOOK_BAD_REF',
-      `${decodeURI(from.pathname)} refers to ${decodeURI(target.pathname + target.hash)}, which is not there.`,
+      `${unescape(from.pathname)} refers to ${unescape(target.pathname + target.hash)}, which is not there.`,
     )
   }
   const componentFor = (target: URL, from: URL): string => {
@@ -71,7 +72,7 @@ export function bundle(
     let name = names.get(target.href)
     if (name === undefined) {
       const wanted = legalName(
-        keysOfRef(target.hash)?.at(-1) ?? decodeURI(target.pathname).replace(/^.*\/|\.\w+$/g, ''),
+        keysOfRef(target.hash)?.at(-1) ?? unescape(target.pathname).replace(/^.*\/|\.\w+$/g, ''),
       )
       name = wanted
       for (let count = 2; taken.has(name); count++) name = `${wanted}_${count}`
@@ -87,7 +88,7 @@ export function bundle(
     if (depth > MAX_DOCUMENT_DEPTH || inlined > MAX_INLINED) {
       throw new RoutebookError(
         'ROUTEBOOK_BAD_REF',
-        `The references in ${decodeURI(url.pathname)} go in a circle, or expand past the limit of ${MAX_INLINED}.`,
+        `The references in ${unescape(url.pathname)} go in a circle, or expand past the limit of ${MAX_INLINED}.`,
       )
     }
     if (Array.isArray(node))

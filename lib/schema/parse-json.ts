@@ -26,6 +26,7 @@ export function parseJsonText(text: string): unknown {
   const token = /["{}[\],:]|\/\/.*|\/\*[^]*?(?:\*\/|$)/g
   let [stringStart, stringEnd, comma] = [0, 0, -1]
   let previousEnd = 0
+  let followsString = false
 
   for (let match = token.exec(text); match; match = token.exec(text)) {
     const [found] = match
@@ -39,20 +40,22 @@ export function parseJsonText(text: string): unknown {
         if (open.push({ keys: found === '{' ? new Set() : undefined }) > MAX_DOCUMENT_DEPTH) {
           throw new TextFault(TOO_DEEP, index)
         }
-      } else if (found === ':') noteKey(index)
-      else if (found !== ',') {
+      } else if (found === ':') {
+        if (followsString) noteKey(index)
+      } else if (found !== ',') {
         open.pop()
         if (comma >= 0) edits.push([comma, comma + 1, ' '])
       }
       comma = found === ',' ? index : -1
+      followsString = found === '"'
     }
     previousEnd = token.lastIndex
   }
 
   function noteKey(colon: number): void {
     const holder = open.at(-1)
-    if (!holder?.keys || text.slice(stringEnd, colon).trim() !== '') return
-    const key = (holder.key = text.slice(stringStart + 1, stringEnd - 1))
+    if (!holder?.keys) return
+    const key = (holder.key = unescaped(text.slice(stringStart + 1, stringEnd - 1)))
     if (holder.keys.has(key)) throw new TextFault(`the key "${key}" is given twice`, stringStart)
     holder.keys.add(key)
     if (open.length > 2 || !isVersionField(open.map((each) => each.key))) return
@@ -68,6 +71,15 @@ export function parseJsonText(text: string): unknown {
     done = end
   }
   return JSON.parse(clean + text.slice(done))
+}
+
+/** A broken escape is left for the parser to name. */
+function unescaped(key: string): string {
+  try {
+    return key.includes('\\') ? (JSON.parse(`"${key}"`) as string) : key
+  } catch {
+    return key
+  }
 }
 
 function endOfString(text: string, start: number): number {

@@ -1,4 +1,4 @@
-import { messageOf, RoutebookError } from '../errors'
+import { messageOf, RoutebookError, warn } from '../errors'
 import { readText } from '../files'
 import { lazy } from '../lazy'
 import { parseJsonText, TextFault } from './parse-json'
@@ -12,13 +12,19 @@ export function readData(file: string): unknown {
 
 /** Parses JSON or YAML. An error names the source and the line. */
 export function parseData(text: string, source: string): unknown {
+  const placeOf = (fault: unknown): string => {
+    const offset = fault instanceof TextFault ? fault.offset : undefined
+    return offset === undefined ? source : `${source}:${text.slice(0, offset).split('\n').length}`
+  }
+  const parseYaml = (): unknown =>
+    yaml().parseYamlText(text, (fault) => {
+      warn('ROUTEBOOK_ODD_DOCUMENT', `${placeOf(fault)}: ${fault.message}.`)
+    })
   try {
-    return /^\s*(?:[{[]|\/[/*])/.test(text) ? parseBraced(text) : yaml().parseYamlText(text)
+    return /^\s*(?:[{[]|\/[/*])/.test(text) ? parseBraced(text, parseYaml) : parseYaml()
   } catch (error) {
-    const offset = error instanceof TextFault ? error.offset : undefined
-    const line = offset === undefined ? '' : `:${text.slice(0, offset).split('\n').length}`
     const cause = pastingFaultIn(text) ?? messageOf(error).replace(/\.$/, '')
-    throw new RoutebookError('ROUTEBOOK_BAD_DOCUMENT', `Cannot parse ${source}${line}: ${cause}.`)
+    throw new RoutebookError('ROUTEBOOK_BAD_DOCUMENT', `Cannot parse ${placeOf(error)}: ${cause}.`)
   }
 }
 
@@ -31,13 +37,13 @@ function pastingFaultIn(text: string): string | undefined {
     : undefined
 }
 
-function parseBraced(text: string): unknown {
+function parseBraced(text: string, parseYaml: () => unknown): unknown {
   try {
     return parseJsonText(text)
   } catch (error) {
     if (error instanceof TextFault) throw error
     // YAML would make something of broken JSON too, so it gets only what does not start as JSON.
-    if (/^\s*\{\s*[\w'#]/.test(text)) return yaml().parseYamlText(text)
+    if (/^\s*\{\s*[\w'#]/.test(text)) return parseYaml()
     const message = messageOf(error)
     const position = /position (\d+)/.exec(message)?.[1]
     const near = /, (?:\.\.\.)?"([^]*)"(?:\.\.\.)? is not valid/.exec(message)?.[1]

@@ -5,14 +5,14 @@ import { lazy } from '../lazy'
 import { bundle } from './bundle'
 import { isObject, type JsonObject } from './json'
 import { parseData, readData } from './parse'
+import { match, proofread } from './proofread'
+import { withRemarks } from './remarks'
 import { fullVersion } from './version'
 
-const upgrader = lazy(
-  () =>
-    require('./upgrader') as {
-      upgradeFromTwoToThree(document: JsonObject): JsonObject
-    },
-)
+const swagger = lazy(() => require('./upgrade') as typeof import('./upgrade'))
+
+/** The documents that have been read, which a second reading would only warn of again. */
+const finished = new WeakSet<object>()
 
 const MAX_FETCHES = 100
 
@@ -31,11 +31,11 @@ export function readDocument(
   fetched: ReadonlyMap<string, unknown> = new Map(),
 ): JsonObject {
   const text = readText(file)
-  const data = checkVersion(parseData(text, file), file)
+  const data = checkTop(parseData(text, file), file)
   const files = new Map<string, unknown>()
   const load = (url: URL, from: URL): unknown => {
     if (url.protocol === 'file:' && from.protocol === 'file:') {
-      if (!files.has(url.href)) files.set(url.href, readData(fileURLToPath(url)))
+      if (!files.has(url.href)) files.set(url.href, readData(pathOf(url, from)))
       return files.get(url.href)
     }
     if (fetched.has(url.href)) return fetched.get(url.href)
@@ -47,7 +47,18 @@ export function readDocument(
   }
   // Most documents are one file, and need no second pass.
   const hasOthers = /\$ref["']?\s*:(?!\s*["']?#)/.test(text)
-  return upgrade(hasOthers ? bundle(data, pathToFileURL(file), load) : data)
+  return finish(hasOthers ? bundle(data, pathToFileURL(file), load) : data, file)
+}
+
+function pathOf(url: URL, from: URL): string {
+  try {
+    return fileURLToPath(url)
+  } catch (error) {
+    throw new RoutebookError(
+      'ROUTEBOOK_BAD_REF',
+      `${from.href} refers to ${url.href}, which is not the name of a file: ${messageOf(error)}.`,
+    )
+  }
 }
 
 /** The same, and if asked it fetches remote references. */
@@ -78,7 +89,7 @@ async function fetchText(url: URL): Promise<string> {
       if ((size += chunk.length) > MAX_FILE_BYTES) throw new Error('it is over the limit of size')
       chunks.push(chunk)
     }
-    return decodeText(Buffer.concat(chunks))
+    return decodeText(Buffer.concat(chunks), url.href)
   } catch (error) {
     throw new RoutebookError(
       'ROUTEBOOK_CANNOT_READ',
@@ -89,22 +100,30 @@ async function fetchText(url: URL): Promise<string> {
 
 /** Takes parsed data that refers to no other file as an OpenAPI 3 document. */
 export function asDocument(data: unknown, source: string): JsonObject {
-  return upgrade(checkVersion(data, source))
+  const document = checkTop(data, source)
+  return finished.has(data as object) ? document : finish(document, source)
 }
 
-function checkVersion(data: unknown, source: string): JsonObject {
-  if (!isObject(data) || (data.openapi ?? data.swagger) === undefined) {
+/** Checks that data is a document of a known version, and writes that version in full. */
+function checkTop(data: unknown, source: string): JsonObject {
+  const key = isObject(data)
+    ? ['openapi', 'swagger']
+        .map((name) => (name in data ? name : match(name, Object.keys(data))))
+        .find((name) => name !== undefined && data[name] !== undefined)
+    : undefined
+  if (!isObject(data) || key === undefined) {
     const problem = data === undefined ? 'is empty' : 'has no "openapi" field at its top'
     throw new RoutebookError(
       'ROUTEBOOK_BAD_DOCUMENT',
       `${source} ${problem}, so it is not an OpenAPI document.`,
     )
   }
-  if (data.openapi === undefined && /^2(?:\.0)?$/.test(String(data.swagger)))
-    return { ...data, swagger: '2.0' }
-  const given = data.openapi ?? data.swagger
-  const openapi = fullVersion(given === '3' ? 3 : given)
-  if (!openapi) {
+  const given = data[key]
+  const text = typeof given === 'string' || typeof given === 'number' ? String(given) : ''
+  const isSwagger = key.toLowerCase() === 'swagger'
+  const version =
+    isSwagger && /^2(?:\.0){0,2}$/.test(text) ? '2.0' : fullVersion(text === '3' ? 3 : text)
+  if (!version) {
     throw new RoutebookError(
       'ROUTEBOOK_BAD_VERSION',
       `${source} has the version ${JSON.stringify(given)}. Swagger 2.0 and OpenAPI 3.0, 3.1 and 3.2 can be read.`,
@@ -116,9 +135,14 @@ function checkVersion(data: unknown, source: string): JsonObject {
       `In ${source}, "paths" must be an object of paths.`,
     )
   }
-  return { ...data, openapi }
+  return { ...data, [isSwagger && version !== '2.0' ? 'openapi' : key]: version }
 }
 
-function upgrade(document: JsonObject): JsonObject {
-  return document.openapi ? document : upgrader().upgradeFromTwoToThree(structuredClone(document))
+function finish(data: JsonObject, source: string): JsonObject {
+  const document = withRemarks(source, (remark) => {
+    const corrected = proofread(data, remark)
+    return corrected.openapi ? corrected : swagger().upgrade(corrected, remark)
+  })
+  finished.add(document)
+  return document
 }

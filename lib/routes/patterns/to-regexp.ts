@@ -2,6 +2,7 @@ import { parseRegExpLiteral, type AST } from '@eslint-community/regexpp'
 import { pathToRegexp } from 'path-to-regexp'
 import { generationOf } from '../generations'
 import { layersByMember } from './match'
+import { hasFixedLength, MAX_REPEATS, writeCharacter, writeClass } from './portable'
 import type { LayerRecord } from '../registry'
 import { chainOf, type Step } from '../steps'
 
@@ -9,7 +10,7 @@ const PLAIN = /^(?:\/(?::\w+|[\w.~-]*))*$/
 
 /**
  * Writes one case-sensitive RegExp source that accepts exactly the URL paths which reach a route.
- * Throws for a RegExp that cannot be part of another: one with a backreference.
+ * It means the same to JavaScript and to PCRE. Throws for a RegExp that has no such form.
  */
 export function urlPatternOf(last: Step): string {
   return `^${sourceFrom(chainOf(last), 1)}`
@@ -61,26 +62,28 @@ function embed(regexp: RegExp, mayFloat: boolean): string {
       case 'Character': {
         const char = String.fromCodePoint(node.value)
         if (flags.ignoreCase && /[a-z]/i.test(char)) return `[${char}${swapCase(char)}]`
-        return char === '/' ? char : node.raw
+        return writeCharacter(node.value)
       }
-      case 'CharacterClass': {
-        const letters = flags.ignoreCase ? lettersGainedBy(node.raw) : ''
-        if (!letters) return node.raw
-        return node.negate ? `(?:(?![${letters}])${node.raw})` : `(?:${node.raw}|[${letters}])`
-      }
+      case 'CharacterSet':
+        return node.kind === 'property' ? writeClass(node, regexp.flags) : node.raw
+      case 'CharacterClass':
+      case 'ExpressionCharacterClass':
+        if (flags.unicodeSets && node.raw.includes('\\q{')) break
+        return writeClass(node, regexp.flags)
       case 'Group':
       case 'CapturingGroup':
+        if (node.type === 'Group' && node.modifiers) break
         return `(?:${all(node.alternatives)})`
       case 'Quantifier':
+        if ([node.min, node.max].some((count) => count > MAX_REPEATS && count < Infinity)) break
         return write(node.element) + node.raw.slice(node.element.raw.length)
       case 'Assertion':
         if (!('alternatives' in node)) return node.kind === 'start' ? '' : node.raw
+        if (node.kind === 'lookbehind' && !node.alternatives.every(hasFixedLength)) break
         return `(?${node.kind === 'lookbehind' ? '<' : ''}${node.negate ? '!' : '='}${all(node.alternatives)})`
-      case 'CharacterSet':
-        if (node.kind !== 'property') return node.raw
     }
     throw new Error(
-      `${String(regexp)} has ${node.raw}, which cannot be carried into another pattern`,
+      `${String(regexp)} has ${node.raw}, which cannot be carried into a pattern for PCRE`,
     )
   }
 
@@ -89,11 +92,4 @@ function embed(regexp: RegExp, mayFloat: boolean): string {
     return (mayFloat && !isAnchored ? '.*?' : '') + all([alternative])
   })
   return alternatives.length > 1 ? `(?:${alternatives.join('|')})` : alternatives.join('')
-}
-
-/** Gives the letters for which a class answers differently once case is ignored. */
-function lettersGainedBy(source: string): string {
-  const [exact, loose] = [new RegExp(source), new RegExp(source, 'i')]
-  const letters = Array.from('abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ')
-  return letters.filter((letter) => exact.test(letter) !== loose.test(letter)).join('')
 }

@@ -1,5 +1,5 @@
 import { RoutebookError } from '../errors'
-import { asArray, asObject, isObject, type JsonObject } from './json'
+import { asArray, asObject, canonicalJson, isObject, type JsonObject } from './json'
 import { operationsIn } from './path-item'
 import { dereference } from './pointer'
 
@@ -39,7 +39,7 @@ export function listOperations(
         path,
         operation,
         parameters: [
-          ...new Map(all.map((each) => [`${String(each.in)} ${String(each.name)}`, each])).values(),
+          ...new Map(all.map((each) => [canonicalJson([each.in, each.name]), each])).values(),
         ],
         requestBody: operation.requestBody ? open(operation.requestBody) : undefined,
         responses: responses.map(([status, response]): [string, JsonObject] => [

@@ -16,7 +16,9 @@ export function parseYamlText(text: string, remark: (fault: TextFault) => void):
   const tag = document.warnings.find(({ code }) => code === 'TAG_RESOLVE_FAILED')
   if (tag) {
     const name = text.slice(...tag.pos)
-    remark(new TextFault(`the tag ${name} is not understood, so only its value is read`, tag.pos[0]))
+    remark(
+      new TextFault(`the tag ${name} is not understood, so only its value is read`, tag.pos[0]),
+    )
   }
   for (const path of [['openapi'], ['swagger'], ['info', 'version']]) {
     const node = document.getIn(path, true)

@@ -89,7 +89,11 @@ export function proofread(document: JsonObject, remark: Remark): JsonObject {
     if (holds === 'map' && isObject(value)) return readEach(value, read)
     if (holds === 'boolean' && typeof value === 'boolean') return value
     // YAML 1.1 has more words for true and false, and people put them in quotes.
-    if (holds === 'boolean' && typeof value === 'string' && /^(?:true|false|yes|no)$/i.test(value)) {
+    if (
+      holds === 'boolean' &&
+      typeof value === 'string' &&
+      /^(?:true|false|yes|no)$/i.test(value)
+    ) {
       const meant = /^[ty]/i.test(value)
       remark(keys, `the text "${value}" is read as ${String(meant)}`)
       return meant

@@ -17,7 +17,9 @@ export function withRemarks<T>(source: string, read: (remark: Remark) => T): T {
     return `${source}, at ${first || 'its top'}${all.size > 1 ? ` and ${all.size - 1} more` : ''}: ${text}.`
   })
   if (places.size > MAX_WARNINGS)
-    lines.push(`${source} has ${places.size - MAX_WARNINGS} more such faults, which are not listed.`)
+    lines.push(
+      `${source} has ${places.size - MAX_WARNINGS} more such faults, which are not listed.`,
+    )
   for (const line of lines) warn('ROUTEBOOK_ODD_DOCUMENT', line)
   return result
 }

@@ -80,7 +80,10 @@ export function upgradeScheme(scheme: unknown): unknown {
 }
 
 /** Gives the servers that `host`, `basePath` and `schemes` spell. */
-export function serversOf({ host, basePath }: JsonObject, schemes: string[]): unknown[] | undefined {
+export function serversOf(
+  { host, basePath }: JsonObject,
+  schemes: string[],
+): unknown[] | undefined {
   const path = typeof basePath === 'string' ? basePath.replace(/^(?=[^/])/, '/') : ''
   if (typeof host !== 'string' || host === '') return path ? [{ url: path }] : undefined
   const [, typed = 'http', name = ''] = /^(?:(\w+):\/\/)?([^]*?)\/?$/.exec(host) ?? []

@@ -29,8 +29,10 @@ class Upgrade {
 
   document(): JsonObject {
     const { old } = this
-    const section = (name: string, change: (node: unknown, keys: string[]) => unknown) =>
-      mapValues(asObject(old[name]), (node, key) => change(node, [name, key]))
+    const section = (
+      name: string,
+      change: (node: unknown, keys: string[]) => unknown,
+    ): JsonObject => mapValues(asObject(old[name]), (node, key) => change(node, [name, key]))
     const paths = section('paths', (item, keys) => this.pathItem(item, keys))
     const schemas = section('definitions', (schema) => this.schema(schema))
     const sections = {
@@ -45,7 +47,11 @@ class Upgrade {
       securitySchemes: section('securityDefinitions', upgradeScheme),
     }
     for (const [ref, name] of this.hoisted) setOwn(schemas, name, this.schema(resolveRef(old, ref)))
-    const components = { ...asObject(old.components), ...mapValues(sections, unlessEmpty) }
+    // Some documents mix the two versions.
+    const given = asObject(old.components)
+    const joined = mapValues(sections, (each, name) =>
+      unlessEmpty({ ...asObject(given[name]), ...asObject(each) }),
+    )
     return without({
       openapi: '3.0.4',
       ...without(old, ...MOVED),
@@ -53,7 +59,7 @@ class Upgrade {
       // With no host there is no URL to carry them.
       ...(!old.host && { 'x-schemes': old.schemes }),
       paths: isObject(old.paths) ? paths : old.paths,
-      components: unlessEmpty(components),
+      components: unlessEmpty({ ...given, ...joined }),
     })
   }
 
@@ -142,7 +148,9 @@ class Upgrade {
   private form(fields: Map<string, JsonObject>, keys: string[]): JsonObject {
     const byName = Object.fromEntries(fields)
     const properties = mapValues(byName, (field) => {
-      const [schema, { allowEmptyValue, 'x-example': example, ...rest }] = splitValue(asObject(field))
+      const [schema, { allowEmptyValue, 'x-example': example, ...rest }] = splitValue(
+        asObject(field),
+      )
       const about = without(rest, 'name', 'in', 'required')
       return this.schema({ ...schema, example, ...about, 'x-allowEmptyValue': allowEmptyValue })
     })

@@ -2,6 +2,7 @@ const assert = require('node:assert/strict')
 const path = require('node:path')
 const { loadOpenAPISpec } = require('routebook/codegen')
 const { assertValid, ref } = require('../support/documents')
+const { quietly } = require('../support/fuzz')
 const { withServer } = require('../support/http')
 const { makeProject } = require('../support/project')
 
@@ -28,12 +29,15 @@ paths:
           x-more: 1
 `
 const JSON_TEXT = JSON.stringify(clean, null, 2)
-const bomb = Array.from(
-  { length: 12 },
-  (_, n) => `a${n + 1}: &a${n + 1} [${Array(9).fill(`*a${n}`)}]`,
-).join('\n')
+const steps = (length, write) =>
+  Array.from({ length }, (_, n) => `a${n + 1}: &a${n + 1} ${write(`*a${n}`)}`).join('\n')
+const bomb = steps(12, (last) => `[${Array(9).fill(last)}]`)
+const merges = steps(40, (last) => `{ <<: [${last}, ${last}] }`)
+const chain = steps(300, (last) => `[${last}]`)
 
 describe('the reader', () => {
+  quietly()
+
   it("follows a discriminator's mapping into another file, and names a reference that is not there", () => {
     const pet = {
       oneOf: [{ $ref: 'cat.json' }],
@@ -92,6 +96,18 @@ describe('the reader', () => {
     ['deep JSON', '['.repeat(1e6), /limit of 256 levels/],
     ['deep YAML', `a: ${'['.repeat(3000)}${']'.repeat(3000)}`, /limit of 256 levels/],
     ['an alias bomb', `a0: &a0 x\n${bomb}`, /aliases expand past/],
+    ['merges that double', `a0: &a0 { k: 1 }\n${merges}`, /limit of 5000000 values/],
+    ['a long text, repeated', `a0: &a0 ${'x'.repeat(1e5)}\n${bomb}`, /limit of 64 MB/],
+    ['lists a million deep', `a:\n  ${'- '.repeat(1e6)}a`, /:2: .*limit of 256 levels/],
+    ['keys a million deep', `${'? '.repeat(1e6)}a`, /limit of 256 levels/],
+    ['aliases that nest', `a0: &a0 x\n${chain}`, /limit of 256 levels/],
+    ['an alias inside its anchor', 'a: &a { <<: *a }', /:1: the alias \*a is inside its own/],
+    ['an alias with no anchor', 'a: 1\nb: *a', /:2: the alias \*a has no anchor/],
+    ['a merge of text', 'a: { <<: b }', /can merge only maps/],
+    ['a key that an alias repeats', '&k a: 1\n*k : 2', /:2: the key "a" is given twice/],
+    ['a key that an escape repeats', '{"a": 1, "\\u0061" /**/ : 2}', /the key "a" is given twice/],
+    ['a version that is no text', 'swagger: { toString: 1 }', /has the version/],
+    ['a broken escape in a reference', `${YAML}  /b: { $ref: '%zz' }`, /not the name of a file/],
     ['a missing file', `${YAML}  /b: { $ref: ./gone.yaml }`, /gone.yaml: there is no such file/],
   ]) {
     it(`refuses ${name}`, () =>

@@ -2,7 +2,7 @@ const assert = require('node:assert/strict')
 const querystring = require('node:querystring')
 const fc = require('fast-check')
 const { Compiler } = require('../../dist/lib/validation/compiler')
-const { parseQuery } = require('../../dist/lib/validation/pairs')
+const { parseCookies, parseQuery } = require('../../dist/lib/validation/pairs')
 const { RequestCheck } = require('../../dist/lib/validation/request')
 const { STYLES, toObject } = require('../../dist/lib/validation/styles')
 
@@ -108,6 +108,19 @@ describe('the parameter decoders', () => {
       })
       fc.assert(same, { seed: 8, numRuns: 300 })
     }
+  })
+
+  it('read back any cookies, among pieces that are none', () => {
+    const cookie = fc.tuple(fc.constantFrom('a', 'b[c]', '__proto__'), fc.string(), fc.boolean())
+    const same = fc.property(fc.array(cookie), fc.constantFrom(';', ' ; ', ';;x;'), (all, gap) => {
+      const written = all.map(([name, text, isQuoted]) =>
+        [`${name}=`, encodeURIComponent(text), ''].join(isQuoted ? '"' : ''),
+      )
+      const { values, decode } = parseCookies(written.join(gap))
+      for (const [name, text] of all) assert.equal(decode(values.get(name).shift()), text)
+      assert.deepEqual([...values.values()].flat(), [])
+    })
+    fc.assert(same, { seed: 7, numRuns: 300 })
   })
 
   it('split a query string as Node does', () => {

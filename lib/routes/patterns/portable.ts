@@ -48,15 +48,13 @@ function hex(code: number): string {
   return `\\x${code.toString(16).padStart(2, '0')}`
 }
 
-/** PCRE looks behind only by a known number of characters. */
-export function hasFixedLength(alternative: AST.Alternative): boolean {
-  return !Number.isNaN(lengthOf(alternative))
-}
-
-function lengthOf(node: AST.Alternative | AST.Element): number {
-  if (node.type === 'Alternative') return node.elements.reduce((sum, each) => sum + lengthOf(each), 0)
+/** Gives how many characters a node matches, or NaN if that varies. */
+export function lengthOf(node: AST.Alternative | AST.Element): number {
+  if (node.type === 'Alternative')
+    return node.elements.reduce((sum, each) => sum + lengthOf(each), 0)
   if (node.type === 'Assertion') return 0
-  if (node.type === 'Quantifier') return node.min === node.max ? node.min * lengthOf(node.element) : NaN
+  if (node.type === 'Quantifier')
+    return node.min === node.max ? node.min * lengthOf(node.element) : NaN
   if (!('alternatives' in node)) return 1
   const [first = 0, ...others] = node.alternatives.map(lengthOf)
   return others.every((length) => length === first) ? first : NaN

@@ -2,7 +2,7 @@ import { parseRegExpLiteral, type AST } from '@eslint-community/regexpp'
 import { pathToRegexp } from 'path-to-regexp'
 import { generationOf } from '../generations'
 import { layersByMember } from './match'
-import { hasFixedLength, MAX_REPEATS, writeCharacter, writeClass } from './portable'
+import { lengthOf, MAX_REPEATS, writeCharacter, writeClass } from './portable'
 import type { LayerRecord } from '../registry'
 import { chainOf, type Step } from '../steps'
 
@@ -57,6 +57,7 @@ function embed(regexp: RegExp, mayFloat: boolean): string {
   const all = (alternatives: AST.Alternative[]): string =>
     alternatives.map(({ elements }) => elements.map(write).join('')).join('|')
 
+  let hasFloated = false
   const write = (node: AST.Element): string => {
     switch (node.type) {
       case 'Character': {
@@ -74,12 +75,21 @@ function embed(regexp: RegExp, mayFloat: boolean): string {
       case 'CapturingGroup':
         if (node.type === 'Group' && node.modifiers) break
         return `(?:${all(node.alternatives)})`
-      case 'Quantifier':
+      case 'Quantifier': {
         if ([node.min, node.max].some((count) => count > MAX_REPEATS && count < Infinity)) break
-        return write(node.element) + node.raw.slice(node.element.raw.length)
+        const [once, times] = [write(node.element), node.raw.slice(node.element.raw.length)]
+        // PCRE may read bytes, and would then repeat only a character's last.
+        return /^[^\0-\x7f]+$/.test(once) ? `(?:${once})${times}` : once + times
+      }
       case 'Assertion':
-        if (!('alternatives' in node)) return node.kind === 'start' ? '' : node.raw
-        if (node.kind === 'lookbehind' && !node.alternatives.every(hasFixedLength)) break
+        if (node.kind === 'start') {
+          const isFirst = standsFirst(node)
+          if (isFirst === undefined) break
+          return isFirst && !hasFloated ? '' : '(?!)'
+        }
+        if (!('alternatives' in node)) return node.raw
+        // PCRE looks behind only by a known number of characters.
+        if (node.kind === 'lookbehind' && node.alternatives.map(lengthOf).includes(NaN)) break
         return `(?${node.kind === 'lookbehind' ? '<' : ''}${node.negate ? '!' : '='}${all(node.alternatives)})`
     }
     throw new Error(
@@ -88,8 +98,31 @@ function embed(regexp: RegExp, mayFloat: boolean): string {
   }
 
   const alternatives = pattern.alternatives.map((alternative) => {
-    const isAnchored = /^(?:\((?:\?:)?)*\^/.test(alternative.raw)
-    return (mayFloat && !isAnchored ? '.*?' : '') + all([alternative])
+    hasFloated = false
+    const atStart = all([alternative])
+    if (!mayFloat || isAnchored(alternative)) return atStart
+    hasFloated = true
+    const later = all([alternative])
+    return later === atStart ? `.*?${later}` : `(?:${atStart}|.+?${later})`
   })
   return alternatives.length > 1 ? `(?:${alternatives.join('|')})` : alternatives.join('')
+}
+
+function isAnchored({ elements: [first] }: AST.Alternative): boolean {
+  if (first?.type === 'Assertion') return first.kind === 'start'
+  return first !== undefined && 'alternatives' in first && first.alternatives.every(isAnchored)
+}
+
+/** Tells whether nothing is matched before a node. Gives undefined if that depends on the path. */
+function standsFirst(start: AST.Node): boolean | undefined {
+  const before: number[] = []
+  for (let node = start; node.parent; node = node.parent) {
+    const { parent } = node
+    if (parent.type === 'Assertion' && parent.kind === 'lookbehind') return undefined
+    if (parent.type === 'Quantifier' && parent.max > 1) before.push(NaN)
+    if (parent.type === 'Alternative')
+      before.push(...parent.elements.filter(({ end }) => end <= start.start).map(lengthOf))
+  }
+  if (before.some((length) => length > 0)) return false
+  return before.includes(NaN) ? undefined : true
 }

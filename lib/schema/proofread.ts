@@ -29,10 +29,13 @@ export function proofread(document: JsonObject, remark: Remark): JsonObject {
     const fields = grammar.get(kind) ?? new Map<string, Field>()
     let changes: Map<string, [string, unknown]> | undefined
     for (const key of Object.keys(node)) {
+      const known = fields.get(key)
       const given = node[key]
-      if (given === undefined || key.startsWith('x-')) continue
-      const name = fields.has(key) ? key : nameOf(key, node, kind, fields)
-      const field = name === undefined ? undefined : (fields.get(name) ?? fields.get('*'))
+      // Most fields need no look, and this runs for each field of each document.
+      if (known?.holds === 'anything' && key !== '$ref') continue
+      if (given === undefined || known?.words?.includes(given as string)) continue
+      const name = known ? key : nameOf(key, node, kind, fields)
+      const field = known ?? (name === undefined ? name : (fields.get(name) ?? fields.get('*')))
       if (name === undefined || !field) continue
       keys.push(name)
       const value = readField(given, field)
@@ -77,6 +80,7 @@ export function proofread(document: JsonObject, remark: Remark): JsonObject {
       return readAs(value, refs.get(value) ?? value)
     }
     if (holds === 'anything' || value === null) return value
+    if (holds === 'one' && kind && isObject(value)) return readObject(value, kind)
     if (holds === 'word') {
       const read = (word: unknown): unknown => readWord(word, name, words)
       return name === 'type' && Array.isArray(value) ? readEach(value, read) : read(value)

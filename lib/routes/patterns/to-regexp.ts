@@ -2,6 +2,7 @@ import { parseRegExpLiteral, type AST } from '@eslint-community/regexpp'
 import { pathToRegexp } from 'path-to-regexp'
 import { generationOf } from '../generations'
 import { layersByMember } from './match'
+import { lengthOf, MAX_REPEATS, writeCharacter, writeClass } from './portable'
 import type { LayerRecord } from '../registry'
 import { chainOf, type Step } from '../steps'
 
@@ -9,7 +10,7 @@ const PLAIN = /^(?:\/(?::\w+|[\w.~-]*))*$/
 
 /**
  * Writes one case-sensitive RegExp source that accepts exactly the URL paths which reach a route.
- * Throws for a RegExp that cannot be part of another: one with a backreference.
+ * It means the same to JavaScript and to PCRE. Throws for a RegExp that has no such form.
  */
 export function urlPatternOf(last: Step): string {
   return `^${sourceFrom(chainOf(last), 1)}`
@@ -56,44 +57,72 @@ function embed(regexp: RegExp, mayFloat: boolean): string {
   const all = (alternatives: AST.Alternative[]): string =>
     alternatives.map(({ elements }) => elements.map(write).join('')).join('|')
 
+  let hasFloated = false
   const write = (node: AST.Element): string => {
     switch (node.type) {
       case 'Character': {
         const char = String.fromCodePoint(node.value)
         if (flags.ignoreCase && /[a-z]/i.test(char)) return `[${char}${swapCase(char)}]`
-        return char === '/' ? char : node.raw
+        return writeCharacter(node.value)
       }
-      case 'CharacterClass': {
-        const letters = flags.ignoreCase ? lettersGainedBy(node.raw) : ''
-        if (!letters) return node.raw
-        return node.negate ? `(?:(?![${letters}])${node.raw})` : `(?:${node.raw}|[${letters}])`
-      }
+      case 'CharacterSet':
+        return node.kind === 'property' ? writeClass(node, regexp.flags) : node.raw
+      case 'CharacterClass':
+      case 'ExpressionCharacterClass':
+        if (flags.unicodeSets && node.raw.includes('\\q{')) break
+        return writeClass(node, regexp.flags)
       case 'Group':
       case 'CapturingGroup':
+        if (node.type === 'Group' && node.modifiers) break
         return `(?:${all(node.alternatives)})`
-      case 'Quantifier':
-        return write(node.element) + node.raw.slice(node.element.raw.length)
+      case 'Quantifier': {
+        if ([node.min, node.max].some((count) => count > MAX_REPEATS && count < Infinity)) break
+        const [once, times] = [write(node.element), node.raw.slice(node.element.raw.length)]
+        // PCRE may read bytes, and would then repeat only a character's last.
+        return /^[^\0-\x7f]+$/.test(once) ? `(?:${once})${times}` : once + times
+      }
       case 'Assertion':
-        if (!('alternatives' in node)) return node.kind === 'start' ? '' : node.raw
+        if (node.kind === 'start') {
+          const isFirst = standsFirst(node)
+          if (isFirst === undefined) break
+          return isFirst && !hasFloated ? '' : '(?!)'
+        }
+        if (!('alternatives' in node)) return node.raw
+        // PCRE looks behind only by a known number of characters.
+        if (node.kind === 'lookbehind' && node.alternatives.map(lengthOf).includes(NaN)) break
         return `(?${node.kind === 'lookbehind' ? '<' : ''}${node.negate ? '!' : '='}${all(node.alternatives)})`
-      case 'CharacterSet':
-        if (node.kind !== 'property') return node.raw
     }
     throw new Error(
-      `${String(regexp)} has ${node.raw}, which cannot be carried into another pattern`,
+      `${String(regexp)} has ${node.raw}, which cannot be carried into a pattern for PCRE`,
     )
   }
 
   const alternatives = pattern.alternatives.map((alternative) => {
-    const isAnchored = /^(?:\((?:\?:)?)*\^/.test(alternative.raw)
-    return (mayFloat && !isAnchored ? '.*?' : '') + all([alternative])
+    hasFloated = false
+    const atStart = all([alternative])
+    if (!mayFloat || isAnchored(alternative)) return atStart
+    hasFloated = true
+    const later = all([alternative])
+    return later === atStart ? `.*?${later}` : `(?:${atStart}|.+?${later})`
   })
   return alternatives.length > 1 ? `(?:${alternatives.join('|')})` : alternatives.join('')
 }
 
-/** Gives the letters for which a class answers differently once case is ignored. */
-function lettersGainedBy(source: string): string {
-  const [exact, loose] = [new RegExp(source), new RegExp(source, 'i')]
-  const letters = Array.from('abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ')
-  return letters.filter((letter) => exact.test(letter) !== loose.test(letter)).join('')
+function isAnchored({ elements: [first] }: AST.Alternative): boolean {
+  if (first?.type === 'Assertion') return first.kind === 'start'
+  return first !== undefined && 'alternatives' in first && first.alternatives.every(isAnchored)
+}
+
+/** Tells whether nothing is matched before a node. Gives undefined if that depends on the path. */
+function standsFirst(start: AST.Node): boolean | undefined {
+  const before: number[] = []
+  for (let node = start; node.parent; node = node.parent) {
+    const { parent } = node
+    if (parent.type === 'Assertion' && parent.kind === 'lookbehind') return undefined
+    if (parent.type === 'Quantifier' && parent.max > 1) before.push(NaN)
+    if (parent.type === 'Alternative')
+      before.push(...parent.elements.filter(({ end }) => end <= start.start).map(lengthOf))
+  }
+  if (before.some((length) => length > 0)) return false
+  return before.includes(NaN) ? undefined : true
 }

@@ -57,7 +57,7 @@ function toEntry({
     typeof url !== 'string' ||
     !/^https?:/i.test(url) ||
     !URL.canParse(url) ||
-    !(Number(status) >= 200)
+    !/^[2-9]\d\d$/.test(textOf(status))
   )
     return undefined
   const { origin, pathname, search } = new URL(url)
@@ -74,17 +74,23 @@ function toEntry({
     ? {
         ...entry,
         origin,
-        at: Date.parse(String(startedDateTime)) || 0,
-        duration: Number(time) || 0,
+        at: Date.parse(textOf(startedDateTime)) || 0,
+        // A HAR has -1 for a time that is not known.
+        duration: Number.isFinite(Number(textOf(time))) ? Math.max(Number(textOf(time)), 0) : 0,
       }
     : undefined
+}
+
+function textOf(value: unknown): string {
+  if (Array.isArray(value)) return value.map(textOf).join()
+  return ['string', 'number', 'boolean'].includes(typeof value) ? String(value) : ''
 }
 
 function toMessage(list: unknown, content: unknown): Message {
   const pairsIn = (pairs: unknown): [string, string][] =>
     asArray(pairs)
       .filter(isObject)
-      .map(({ name, value = '' }) => [String(name), String(value)])
+      .map(({ name, value }) => [textOf(name), textOf(value)])
   const { text, encoding, mimeType, params } = asObject(content)
   const headers = Object.fromEntries(
     pairsIn(list).map(([name, value]) => [name.toLowerCase(), value]),

@@ -9,7 +9,8 @@ import { Gateway } from './protocol/gateway'
 import { sendInside } from './send/to-own-app'
 import { checkOptions, FOR_APPS } from './options'
 import { Problem } from './problem'
-import { refuse, sdk, serveHttp } from './protocol/sdk-server'
+import { sdk, serveHttp } from './protocol/sdk-server'
+import { refuse } from './protocol/tool-handlers'
 import { unknownOperation } from './execute/find-operation'
 
 /** The way into an app for one call. */

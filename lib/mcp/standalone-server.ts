@@ -21,7 +21,8 @@ import { toApi, watchDocument } from './documents/document-source'
 import { Gateway } from './protocol/gateway'
 import { BASE_URL, checkOptions, FOR_APIS, FOR_START, FOR_TRANSLATIONS } from './options'
 import { Problem } from './problem'
-import { connect, refuse, sdk, serveHttp } from './protocol/sdk-server'
+import { sdk, serveHttp, serveStdio } from './protocol/sdk-server'
+import { refuse } from './protocol/tool-handlers'
 import { noDocument } from './execute/find-operation'
 import { sendUpstream } from './send/to-remote-api'
 
@@ -134,11 +135,7 @@ export class McpApi {
   }
 
   async #overStdio(): Promise<{ url?: string; close: () => Promise<void> }> {
-    return {
-      close: await connect(new (sdk().StdioServerTransport)(), this.#gateway, () =>
-        this.#backend(),
-      ),
-    }
+    return { close: await serveStdio(this.#gateway, () => this.#backend()) }
   }
 
   async #listen(host: string, port: number): Promise<{ url: string; close: () => Promise<void> }> {

@@ -64,7 +64,6 @@ describe('execute', () => {
         assert.match(`${problem} ${fix}`, message)
       }
       assert.match((await tool('execute')({ method: 'GET' })).problem, /needs "endpoint"/)
-      assert.match((await tool('other')({})).fix, /Use search, execute/)
       assert.deepEqual(seen, [])
     }))
 

@@ -50,7 +50,7 @@ export function addInit(mcp: Command): void {
         private: true,
         scripts: { start: 'node mcp-server.mjs' },
         dependencies: {
-          '@modelcontextprotocol/sdk': peers['@modelcontextprotocol/sdk'],
+          '@modelcontextprotocol/server': peers['@modelcontextprotocol/server'],
           libsql: peers.libsql,
           routebook: `^${VERSION}`,
         },

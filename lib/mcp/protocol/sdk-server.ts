@@ -1,50 +1,34 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
+import { RoutebookError } from '../../errors'
 import { lazy } from '../../lazy'
-import { requirePeer } from '../../peer'
 import { parseOrNothing } from '../../schema/parse'
-import { VERSION } from '../../version'
-import type { Backend } from '../send/backend'
 import type { Gateway } from './gateway'
-import { Problem } from '../problem'
-import { TOOL_LIST } from './tool-list'
+import { loadSdk1 } from './sdk-1'
+import { loadSdk2 } from './sdk-2'
+import { handlersOf, refuse, type Open, type Sdk } from './tool-handlers'
 
-type Open = () => Backend | Promise<Backend>
-type Transport = import('@modelcontextprotocol/sdk/shared/transport.js').Transport
-
-const load = (subpath: string): unknown =>
-  requirePeer('@modelcontextprotocol/sdk', subpath, 'Serving MCP')
-
-/** Loads the SDK. Throws the command that installs it if it is missing. */
-export const sdk = lazy(() => ({
-  ...(load('/types.js') as typeof import('@modelcontextprotocol/sdk/types.js')),
-  ...(load('/server/mcp.js') as typeof import('@modelcontextprotocol/sdk/server/mcp.js')),
-  ...(load('/server/stdio.js') as typeof import('@modelcontextprotocol/sdk/server/stdio.js')),
-  ...(load(
-    '/server/streamableHttp.js',
-  ) as typeof import('@modelcontextprotocol/sdk/server/streamableHttp.js')),
-}))
-
-/** Serves the tools on a transport. Gives the function that ends that. */
-export async function connect(
-  transport: Transport,
-  gateway: Gateway,
-  open: Open,
-): Promise<() => Promise<void>> {
-  const { McpServer, ListToolsRequestSchema, CallToolRequestSchema } = sdk()
-  const { server } = new McpServer(
-    { name: 'routebook', version: VERSION },
-    { capabilities: { tools: {} } },
-  )
-  server.setRequestHandler(ListToolsRequestSchema, () => ({ tools: TOOL_LIST }))
-  server.setRequestHandler(CallToolRequestSchema, async ({ params }) => {
-    const result = await gateway.call(params.name, params.arguments ?? {}, open)
-    return {
-      content: [{ type: 'text', text: JSON.stringify(result) }],
-      ...(result instanceof Problem && { isError: true }),
+/** Loads the newest SDK that is installed and loads. Throws the command that installs one if there is none. */
+export const sdk = lazy((): Sdk => {
+  const faults: Error[] = []
+  for (const load of [loadSdk2, loadSdk1]) {
+    try {
+      return load()
+    } catch (error) {
+      if (!(error instanceof RoutebookError)) faults.push(error as Error)
     }
-  })
-  await server.connect(transport)
-  return () => server.close()
+  }
+  throw (
+    faults[0] ??
+    new RoutebookError(
+      'ROUTEBOOK_MISSING_PEER',
+      'Serving MCP needs the official SDK: npm install @modelcontextprotocol/server. Version 1 serves the older revisions only: npm install @modelcontextprotocol/sdk',
+    )
+  )
+})
+
+/** Serves the tools on standard input and output. Gives the function that ends that. */
+export function serveStdio(gateway: Gateway, open: Open): Promise<() => Promise<void>> {
+  return sdk().overStdio(handlersOf(gateway, open))
 }
 
 /** Answers one request of Streamable HTTP. Each has a server of its own, so there is no session. */
@@ -70,10 +54,7 @@ export async function serveHttp(
   const body = !req.readableEnded
     ? undefined
     : ((isRaw ? parseOrNothing(String(req.body)) : req.body) ?? null)
-  const transport = new (sdk().StreamableHTTPServerTransport)({ enableJsonResponse: true })
-  const close = await connect(transport, gateway, open)
-  res.once('close', () => void close())
-  await transport.handleRequest(req, res, body)
+  await sdk().overHttp(handlersOf(gateway, open), req, res, body)
 }
 
 /** A page that rebinds its name to this machine is same-origin, so only a loopback origin is trusted for that. */
@@ -87,9 +68,4 @@ function isAllowed({ headers: { origin, host } }: IncomingMessage, allowed: stri
     /^https?:\/\/(?:localhost|127\.0\.0\.1|\[::1\])(?::\d+)?$/.test(origin) &&
     new URL(origin).host === host
   )
-}
-
-export function refuse(res: ServerResponse, status: number, message: string): void {
-  res.writeHead(status, { 'content-type': 'application/json' })
-  res.end(JSON.stringify({ jsonrpc: '2.0', error: { code: -32000, message }, id: null }))
 }

@@ -2,7 +2,7 @@ import { isObject, mapValues, type JsonObject } from '../../schema/json'
 import { FLAG, problemWith, TEXT, WHOLE, type Rule, type Rules } from '../../settings'
 import { isTooDeep, MAX_DEPTH } from '../../validation/limits'
 import { CATEGORIES } from '../feedback/signal'
-import { invalidCall } from '../problem'
+import { invalidCall, type Problem } from '../problem'
 
 const MAX_MESSAGE = 2000
 
@@ -86,14 +86,17 @@ export const TOOL_LIST = Object.entries(TOOLS).map(([name, tool]) => ({
   annotations: { readOnlyHint: tool.readOnly },
 }))
 
+export function unknownTool(name: string): Problem {
+  return invalidCall(
+    `There is no tool ${JSON.stringify(name.slice(0, 80))}.`,
+    `Use ${Object.keys(TOOLS).join(', ')}.`,
+  )
+}
+
 /** Gives a tool's arguments once they are sound. Models send null for what they mean to leave out. */
 export function checkArguments(name: string, given: JsonObject): JsonObject {
   const tool = Object.hasOwn(TOOLS, name) ? TOOLS[name] : undefined
-  if (!tool)
-    throw invalidCall(
-      `There is no tool ${JSON.stringify(name)}.`,
-      `Use ${Object.keys(TOOLS).join(', ')}.`,
-    )
+  if (!tool) throw unknownTool(name)
   if (isTooDeep(given))
     throw invalidCall(`The arguments nest deeper than ${MAX_DEPTH} levels.`, 'Send less.')
   const rules: Rules = Object.fromEntries(

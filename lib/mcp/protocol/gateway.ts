@@ -16,16 +16,14 @@ import { invalidCall, Problem } from '../problem'
 import type { Result } from '../execute/result'
 import { noDocument } from '../execute/find-operation'
 import { SafeMode } from '../execute/safe-mode'
-import { search } from '../search/search'
+import { search, type Page } from '../search/search'
 import type { Limits } from '../send/http-request'
 import { checkArguments } from './tool-list'
 import { Versions } from '../documents/versions'
 
-interface SearchArguments {
-  query: string
+interface SearchArguments extends Page {
   includeDiagnostics?: boolean
   includeVersions?: boolean
-  limit?: number
 }
 
 interface ReportArguments {
@@ -77,7 +75,7 @@ export class Gateway {
   }
 
   private search(
-    { query, limit, includeDiagnostics, includeVersions }: SearchArguments,
+    { includeDiagnostics, includeVersions, ...page }: SearchArguments,
     backend: Backend,
   ): object {
     const { shown } = backend
@@ -86,8 +84,7 @@ export class Gateway {
     const versions = includeVersions ? this.versions.all.map(({ status }) => status) : undefined
     return search(
       shown,
-      query,
-      limit,
+      page,
       (operation) => {
         const hints = this.journal.hintsOn(nameOf(operation))
         return {

@@ -33,10 +33,14 @@ const TOOLS: Record<string, Tool> = {
     readOnly: true,
     required: ['query'],
     arguments: {
-      query: text('Words, or a path. Empty lists all.', upTo(1000)),
+      query: text('A question, words, a path or an operationId. Empty lists all.', upTo(1000)),
       includeDiagnostics: flag('Add the known problems of each endpoint.'),
       includeVersions: flag("Add the API's pinned versions."),
       limit: [WHOLE, { type: 'integer', minimum: 1, description: 'By default 10, at most 50.' }],
+      offset: [
+        ['a whole number from 0 up', (value) => value === 0 || WHOLE[1](value)],
+        { type: 'integer', minimum: 0, description: "For more, the last result's nextOffset." },
+      ],
     },
   },
   execute: {

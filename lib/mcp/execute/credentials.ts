@@ -6,23 +6,31 @@ import { isObject } from '../../schema/json'
 import { redactText } from '../../store/redact'
 import type { Headers } from './headers'
 import { Problem } from '../problem'
+import type { Added } from '../send/backend'
+import { Recent } from './recent'
 
 const VALUES: Rule = [
   'an object of strings',
   (value) => isObject(value) && Object.values(value).every((each) => typeof each === 'string'),
 ]
 
+/** An API may repeat a token of an earlier call, which can still be good. */
+const byHandler = new WeakMap<AuthHandler, Recent>()
+
 export async function askForCredentials(
   handler: AuthHandler | undefined,
   request: AuthRequest,
   timeout: number,
-): Promise<Credentials> {
+): Promise<Added> {
+  if (!handler) return {}
+  const concealed = byHandler.get(handler) ?? new Recent()
+  byHandler.set(handler, concealed)
   let timer: NodeJS.Timeout | undefined
   try {
     const late = new Promise<never>(
       (_, reject) => (timer = setTimeout(reject, timeout, new Error(`it took over ${timeout} ms`))),
     )
-    const credentials: unknown = (await Promise.race([handler?.(request), late])) ?? {}
+    const credentials: unknown = (await Promise.race([handler(request), late])) ?? {}
     // A message of checkSettings would quote a wrong value.
     if (
       !isObject(credentials) ||
@@ -34,10 +42,10 @@ export async function askForCredentials(
       validateHeaderName(name)
       validateHeaderValue(name, value)
     }
-    return credentials
+    return { ...credentials, concealed }
   } catch (error) {
     // Its message may hold a secret, so the agent does not get it.
-    warn('BMCP016', `The auth handler failed: ${redactText(messageOf(error))}`)
+    warn('BMCP016', `The auth handler failed: ${redactText(messageOf(error), concealed.all)}`)
     throw new Problem(
       'BMCP016',
       'The credentials could not be had, and nothing was sent.',

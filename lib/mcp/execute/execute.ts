@@ -4,6 +4,10 @@ import { parseOrNothing } from '../../schema/parse'
 import { outlineOf } from '../../schema/path-item'
 import { redactText } from '../../store/redact'
 import type { Backend } from '../send/backend'
+import type { Api } from '../documents/operation-index'
+import { schemeNames } from '../feedback/marked-secrets'
+import { toNames } from '../../store/secret-names'
+import { concealProblem, concealResult, valuesToConceal } from './conceal'
 import { checkCall, refuseOverride } from './check-call'
 import { withCredentials } from './credentials'
 import { siftHeaders, type Headers } from './headers'
@@ -28,12 +32,18 @@ export interface CallArguments {
 
 /** What is known of a call so far. The log reads it, however the call ends. */
 export interface Trace {
+  given?: CallArguments
+  declared?: Api
   route?: Route
   headers?: Headers
   query?: string
   body?: unknown
+  /** The body as a translation has made it. */
+  translated?: unknown
   /** The configured credentials. */
   secrets: string[]
+  /** What the agent must not be told. */
+  concealed?: string[]
   answer?: Answer
 }
 
@@ -44,12 +54,24 @@ export interface Context {
   limits: Limits
 }
 
+const BLIND =
+  'Safe mode: this call was not sent and the body is made up, since the database that says which calls are held back cannot be read. Tell the owner.'
+
 /** Checks a call, and then simulates or sends it. */
 export async function execute(
   given: CallArguments,
   context: Context,
   trace: Trace,
 ): Promise<Result> {
+  Object.assign(trace, { given, declared: context.backend.declared })
+  try {
+    return await answerCall(given, context, trace)
+  } catch (error) {
+    throw error instanceof Problem ? concealProblem(error, trace.concealed ?? []) : error
+  }
+}
+
+async function answerCall(given: CallArguments, context: Context, trace: Trace): Promise<Result> {
   const { backend, versions, safeMode, limits } = context
   const route = (trace.route = routeCall(given, backend, versions))
   const { method, path, api, found, pinned, translation } = route
@@ -66,17 +88,23 @@ export async function execute(
     body: body?.value,
     version: pinned?.status.version,
   }
-  const { headers: added = {}, queryParams: keys = {} } = await backend.credentials(
-    request,
-    limits.timeout,
-  )
-  trace.secrets.push(...Object.values(added), ...Object.values(keys))
+  const {
+    headers: added = {},
+    queryParams: keys = {},
+    concealed,
+  } = await backend.credentials(request, limits.timeout)
+  const schemes = toNames(schemeNames(api?.document ?? {}))
+  trace.secrets = valuesToConceal([...Object.entries(added), ...Object.entries(keys)], schemes)
+  concealed?.add(trace.secrets)
+  const conceals = (): string[] => (concealed ? [...trace.secrets, ...concealed.all] : [])
+  trace.concealed = conceals()
   const headers = (trace.headers = withCredentials(own, added))
   const query = (trace.query = queryFor(route, given.queryParams ?? {}, keys))
   refuseOverride(query, body)
   if (api && found) checkCall(api, found, query, headers, body, ignoredHeaders)
 
   const notes = {
+    ...(safeMode.isBlind && { note: BLIND }),
     ...(ignoredHeaders.length > 0 && { ignoredHeaders }),
     ...(pinned && pinned.status.state !== 'active' && { version: pinned.status }),
   }
@@ -113,6 +141,7 @@ export async function execute(
         current,
       )
     : body
+  if (sent !== body) trace.translated = sent?.value
   refuseOverride('', sent)
   const answer = (trace.answer = await backend.send(
     {
@@ -129,7 +158,8 @@ export async function execute(
     },
     limits,
   ))
-  return finish(toResult(answer), `the call was made, with the status ${answer.status}`)
+  const result = concealResult(toResult(answer), conceals())
+  return finish(result, `the call was made, with the status ${answer.status}`)
 }
 
 async function bodyFor(

@@ -16,14 +16,14 @@ export class SafeMode {
   private readonly byPath = new Map<string, CallMode>()
   private readonly matcher: PathMatcher
 
-  /** `promotions` is undefined if they could not be read. Since one may be a demotion, no write is then sent. */
+  /** `promotions` is undefined if they could not be read. Since one may be a demotion, no call is then sent. */
   constructor(
     { mutativeEndpoints = 'simulate', endpoints = {} }: CommonMcpOptions['safeMode'] = {},
     private readonly promotions: [name: string, mode: CallMode][] | undefined,
     apis: Api[],
     forwardsAll: boolean,
   ) {
-    this.fallback = mutativeEndpoints
+    this.fallback = promotions ? mutativeEndpoints : 'simulate'
     for (const [name, mode] of [...Object.entries(endpoints), ...(promotions ?? [])]) {
       const operations = apis.flatMap((api) => api.named(name) ?? [])
       for (const operation of operations) this.byOperation.set(keyOf(nameOf(operation)), mode)
@@ -45,6 +45,11 @@ export class SafeMode {
     this.matcher = new PathMatcher(
       [...this.byPath.keys()].map((key) => key.slice(key.indexOf(' ') + 1)),
     )
+  }
+
+  /** Whether all is simulated, since the demotions cannot be read. */
+  get isBlind(): boolean {
+    return !this.promotions
   }
 
   ofOperation(operation: { method: string; path: string }): CallMode {
@@ -71,7 +76,7 @@ export class SafeMode {
   }
 
   private settle(method: string, exception: CallMode | undefined): CallMode {
-    if (!isMutative(method)) return exception ?? 'live'
-    return this.promotions ? (exception ?? this.fallback) : 'simulate'
+    if (this.isBlind) return 'simulate'
+    return exception ?? (isMutative(method) ? this.fallback : 'live')
   }
 }

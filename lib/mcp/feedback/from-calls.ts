@@ -1,6 +1,8 @@
+import { lazy } from '../../lazy'
 import { partsOf } from '../../schema/compose'
 import { asObject, getOwn, isObject } from '../../schema/json'
 import { mainContent, responseFor } from '../../schema/operations'
+import { KnownValues } from '../../store/known-values'
 import { redactText } from '../../store/redact'
 import { inWords } from '../../validation/mismatch'
 import { nameOf, type Api, type Found } from '../documents/operation-index'
@@ -8,6 +10,7 @@ import type { Trace } from '../execute/execute'
 import { Problem } from '../problem'
 import type { Result } from '../execute/result'
 import type { Answer } from '../send/http-request'
+import { secretsOfCall } from './call-secrets'
 import { UNDOCUMENTED, type Category, type Signal } from './signal'
 
 const MAX_MESSAGE = 500
@@ -19,8 +22,12 @@ export function signalsOfCall(trace: Trace, outcome: Result | Problem): Signal[]
   const { api, found, pinned, translation } = trace.route ?? {}
   const operation = found ? nameOf(found.operation) : UNDOCUMENTED
   const signals: Signal[] = []
+  const known = lazy(
+    () => new KnownValues([...secretsOfCall(trace, outcome).values, ...trace.secrets]),
+  )
   const note: Note = (category, text) => {
-    const message = redactText(text)
+    // A key of a map can be a secret, and a message names the keys that do not fit.
+    const message = redactText(text, known())
       .replace(/\[\d+\]/g, '[]')
       .slice(0, MAX_MESSAGE)
     const isBreak = pinned && category === 'schema-mismatch' && trace.answer

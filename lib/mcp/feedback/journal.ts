@@ -1,4 +1,5 @@
-import { existsSync } from 'node:fs'
+import { existsSync, lstatSync } from 'node:fs'
+import { dirname } from 'node:path'
 import type { CallMode, CommonMcpOptions } from '../../../types/mcp'
 import { messageOf, warn } from '../../errors'
 import { diffDocuments } from '../../schema/diff'
@@ -37,6 +38,7 @@ export class Journal {
   private waiting: Happening[] = []
   private dropped = 0
   private prunedAt = 0
+  private wasRead = false
   private published: [Api | undefined, number] | undefined
   private unsaved: Served[] | undefined
 
@@ -47,7 +49,7 @@ export class Journal {
       this.file = options.db ?? DEFAULT_DB
     } catch (error) {
       // A file that is there may hold demotions, which must not be passed over.
-      if (options.db !== undefined || existsSync(DEFAULT_DB)) throw error
+      if (options.db !== undefined || mayExist(DEFAULT_DB)) throw error
       warn('ROUTEBOOK_MISSING_PEER', `MCP calls are not logged. ${messageOf(error)}`)
     }
   }
@@ -88,10 +90,11 @@ export class Journal {
 
   /** Gives undefined if there may be some that cannot be read. */
   promotions(): [name: string, mode: CallMode][] | undefined {
-    return (
-      this.database?.use(readPromotions, FIRST_WAIT) ??
-      (this.file && existsSync(this.file) ? undefined : [])
-    )
+    if (this.options.db === false) return []
+    // With no driver, another process may still have made the file since the start.
+    const read = this.database?.use(readPromotions, FIRST_WAIT)
+    this.wasRead ||= read !== undefined
+    return read ?? (this.wasRead || mayExist(this.file ?? DEFAULT_DB) ? undefined : [])
   }
 
   hintsOn(operation: string): string[] {
@@ -150,6 +153,19 @@ export class Journal {
     if (isPruneDue) this.prunedAt = Date.now()
     this.unsaved = undefined
     this.waiting = []
+  }
+}
+
+/** A file in a folder that cannot be read, or behind a broken link, may be there. */
+function mayExist(file: string): boolean {
+  try {
+    lstatSync(file)
+    return true
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException
+    if (code !== 'ENOENT') return code !== 'ENOTDIR'
+    const folder = dirname(file)
+    return folder !== file && !existsSync(folder) && mayExist(folder)
   }
 }
 

@@ -1,11 +1,12 @@
 import type { JsonObject } from '../../schema/json'
-import { parseOrNothing } from '../../schema/parse'
+import { KnownValues } from '../../store/known-values'
 import { redact } from '../../store/redact'
 import type { Store } from '../../store/store'
 import { nameOf, type Api } from '../documents/operation-index'
 import type { CallArguments, Trace } from '../execute/execute'
 import { Problem } from '../problem'
 import type { Result } from '../execute/result'
+import { secretsOfCall } from './call-secrets'
 import type { Secrets } from './secrets'
 import { UNDOCUMENTED } from './signal'
 
@@ -33,30 +34,22 @@ export function toLogEntry(
   declared: Api | undefined,
 ): LogEntry {
   const { route } = trace
+  trace.declared ??= declared
   const headers = trace.headers ?? given.headers ?? {}
   const query =
     trace.query === undefined
       ? (given.queryParams ?? {})
       : Object.fromEntries(new URLSearchParams(trace.query))
-  const known = secrets.within(
-    route?.api ?? declared,
-    given.endpoint,
-    headers,
-    given.headers ?? {},
-    query,
-    given.queryParams ?? {},
-  )
+  const { values, names, requestBody, responseBody } = secretsOfCall(trace, outcome)
+  const known = new KnownValues([...values, ...trace.secrets, ...secrets.configured.all])
+  secrets.seen.add(values)
   // Cutting comes second, so that no half of a secret is left unrecognised.
   const write = (parts: JsonObject): string =>
     JSON.stringify(
       Object.fromEntries(
-        Object.entries(parts).map(([name, part]) => [name, cut(redact(part, known))]),
+        Object.entries(parts).map(([name, part]) => [name, cut(redact(part, known, names))]),
       ),
     )
-  const body =
-    trace.body ??
-    (typeof given.body === 'string' ? parseOrNothing(given.body) : undefined) ??
-    given.body
   const failed = outcome instanceof Problem
   return {
     at,
@@ -71,12 +64,12 @@ export function toLogEntry(
       path: route?.path ?? given.endpoint,
       query,
       headers,
-      body,
+      body: requestBody,
     }),
     response: write(
       failed
         ? { problem: outcome.problem, fix: outcome.fix }
-        : { headers: outcome.headers, body: outcome.body },
+        : { headers: outcome.headers, body: responseBody },
     ),
   }
 }

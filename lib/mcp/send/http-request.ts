@@ -51,7 +51,7 @@ export async function send(
 }
 
 function inflated(response: IncomingMessage, method: string | undefined): Readable {
-  const encoding = response.headers['content-encoding'] ?? ''
+  const encoding = response.headers['content-encoding']?.toLowerCase().replace(/^x-/, '') ?? ''
   const isEmpty =
     method === 'HEAD' ||
     response.statusCode === 204 ||

@@ -1,10 +1,10 @@
 import { STATUS_CODES } from 'node:http'
-import { messageOf } from '../../errors'
 import { asObject, getOwn, isObject, type JsonObject } from '../../schema/json'
 import { mainContent } from '../../schema/operations'
 import { dereference } from '../../schema/pointer'
 import { nameOf, type Api, type Found } from '../documents/operation-index'
 import type { Result } from '../execute/result'
+import { describeFault } from '../execute/schema-place'
 import { Problem } from '../problem'
 import { ValueMaker } from './value'
 
@@ -49,6 +49,8 @@ function bodyFor(
   const named = Object.values(asObject(examples)).map((each) => dereference(api.document, each))
   let made: unknown
   try {
+    // Compiled whole and first, a fault is met with its place.
+    api.responseCompiler().compile(schema, '/schema')
     const shown = [example, ...named.map((each) => each?.dataValue ?? each?.value)].find(
       (each) => each !== undefined && maker.accepts([schema], each),
     )
@@ -63,7 +65,7 @@ function bodyFor(
     const code = error instanceof RangeError ? 'BMCP020' : 'BMCP021'
     throw new Problem(
       code,
-      `The answer of ${nameOf(found.operation)} cannot be simulated: ${messageOf(error)}.`,
+      `The answer of ${nameOf(found.operation)} cannot be simulated: ${describeFault(error, api.document, media)}.`,
       FIX,
     )
   }

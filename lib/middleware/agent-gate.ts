@@ -2,7 +2,7 @@ import { markOf } from '../document/marks'
 import { isHidden, onlyAnnotates } from '../document/sources'
 import { templatesOf } from '../document/templates'
 import { CoverIndex } from '../routes/patterns/cover'
-import { isErrorHandler, type Router } from '../routes/internals'
+import { isErrorHandler, type Handler, type Router } from '../routes/internals'
 import { entryFor } from '../routes/label/current-route'
 import { childOf } from '../routes/record/recover'
 import { rootOf } from '../routes/list/app-router'
@@ -49,7 +49,11 @@ export function routesOf(
 export class AgentGate {
   /** Whether a handler of the operation has run. */
   isReached = false
+  /** What has the request now, if it was let in only to pass it on. */
+  passing: { step: Step; isHidden: boolean } | undefined
   private readonly own: RouteEntry[]
+  /** The calls of `use()` that have had a `hide()` so far. */
+  private readonly hiding = new Set<unknown>()
 
   constructor(
     private readonly instance: Instance,
@@ -68,8 +72,16 @@ export class AgentGate {
   allows(step: Step, method: string | undefined): boolean {
     const { instance, documentedRouter, call } = this
     const { record } = step
+    this.passing = undefined
     if (!record.layer.route) {
-      if (markOf(record.handler)?.type === 'hidden') return !this.isReached && this.covers(step)
+      if (markOf(record.handler)?.type === 'hidden') {
+        this.hiding.add(record.call ?? record)
+        return !this.isReached && this.covers(step)
+      }
+      if (chainOf(step).some((each) => this.hiding.has(each.record.call))) {
+        this.passing = { step, isHidden: true }
+        if (!childOf(record) && !mayPassOn(record.handler)) return false
+      }
       // What takes no `next` is an endpoint. With no route of its own, the operation is served by such a one.
       const answers =
         !childOf(record) && (record.handler.length === 2 || record.handler.name === 'serveStatic')
@@ -77,20 +89,20 @@ export class AgentGate {
     }
     const route = method === call.method ? entryFor(documentedRouter, step, method) : undefined
     if (!route) return false
-    const isOnTheWay = (): boolean => !this.isReached && takesNext(route) && this.covers(step)
-    if (isHidden(route)) return isOnTheWay()
+    const letPass = (): boolean => {
+      const last = route.handlers.findLast((handler) => !isErrorHandler(handler))
+      this.passing = { step, isHidden: isHidden(route) }
+      return !this.isReached && !!last && mayPassOn(last) && this.covers(step)
+    }
+    if (isHidden(route)) return letPass()
     if (this.own.some((each) => each.step.record === record)) {
       this.isReached ||= route.method !== '*' && !onlyAnnotates(route)
       return true
     }
-    if (onlyAnnotates(route) || isOnTheWay()) return true
+    if (onlyAnnotates(route)) return true
     const isDocumented = chainOf(step).some((each) => each.record.router === documentedRouter)
-    return (
-      isDocumented &&
-      templatesOf(route.step, templateOptions(instance), true).some(({ path }) =>
-        call.mayReach(path),
-      )
-    )
+    const templates = isDocumented ? templatesOf(route.step, templateOptions(instance), true) : []
+    return templates.some(({ path }) => call.mayReach(path)) || letPass()
   }
 
   /** What every call of the operation passes is part of its way, as `app.all('/api/*rest', auth)` is. */
@@ -101,8 +113,14 @@ export class AgentGate {
   }
 }
 
-/** A wrapper that takes `...args` has a length of 0. */
-function takesNext({ handlers }: RouteEntry): boolean {
-  const length = handlers.findLast((handler) => !isErrorHandler(handler))?.length
-  return length === 3 || length === 0
+/** Tells a handler that may call `next()`. One that names it only to report an error is an endpoint. */
+function mayPassOn(handler: Handler): boolean {
+  // A wrapper that takes `...args` has a length of 0.
+  if (handler.length !== 3) return handler.length === 0
+  const source = Function.prototype.toString.call(handler)
+  const [head, next] = /^[\w\s$]*\([\w\s$]+,[\w\s$]+,\s*(\w+)[\s,]*\)/.exec(source) ?? []
+  if (!head || !next) return true
+  const failing = String.raw`\.catch\(${next}\)|catch\s*\((\w+)\)\s*\{\s*(?:return\s+)?${next}\(\1\)`
+  const rest = source.slice(head.length).replace(new RegExp(failing, 'g'), '')
+  return new RegExp(String.raw`\b(?:${next}|next|arguments)\b`).test(rest)
 }

@@ -9,11 +9,12 @@ import { dispatchOf, type Visit } from '../routes/label/dispatch'
 import { registry } from '../routes/registry'
 import { mountPathOf, rootOf, appRouterOfRequest } from '../routes/list/app-router'
 import { keysOf } from '../routes/patterns/variants'
-import { pathOf } from '../routes/steps'
+import { pathOf, type Step } from '../routes/steps'
 import { gateRequest } from '../routes/label/track'
 import type { RouteEntry } from '../routes/list/walk'
 import { asObject, mapValues, type JsonObject } from '../schema/json'
 import { operationsIn } from '../schema/path-item'
+import { screenAnswer } from './agent-answer'
 import { AgentGate, routesOf, type AgentCall } from './agent-gate'
 import { documentedRouterOf, loadSources, type Instance } from './instance'
 import { declaredDocument, currentDocumentOf } from './live-document'
@@ -74,16 +75,25 @@ export class AgentHost {
     const gate = new AgentGate(instance, documentedRouter, call)
     const enter = listenerOf(caller, outermost)
     let isStopped = false
+    const stop = (where: string, step: Step): void => {
+      isStopped = true
+      warn(
+        'ROUTEBOOK_CALL_STOPPED',
+        `An agent's call of ${call.method} ${call.template} was stopped ${where} ${pathOf(step)}, which it may not reach.`,
+      )
+    }
     const listener: RequestListener = (req, res) => {
+      // Only running it shows whether a handler that takes `next` is a guard or an endpoint.
+      screenAnswer(res, (status) => {
+        const { passing } = gate
+        if (passing && status < 300) stop('at', passing.step)
+        return !!passing && (status < 300 || passing.isHidden)
+      })
       gateRequest(req, (step) => {
         if (gate.allows(step, req.method)) return true
+        gate.passing = undefined
         // Once the operation has run and passed the request on, it has plainly not found its thing.
-        isStopped = !gate.isReached
-        if (isStopped)
-          warn(
-            'ROUTEBOOK_CALL_STOPPED',
-            `An agent's call of ${call.method} ${call.template} was stopped before ${pathOf(step)}, which it may not reach.`,
-          )
+        if (!gate.isReached) stop('before', step)
         res.statusCode = 404
         res.end()
         return false

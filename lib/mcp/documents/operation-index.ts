@@ -1,5 +1,4 @@
 import type { SchemaOptions } from '../../../types/validation'
-import { messageOf } from '../../errors'
 import { groupBy } from '../../group'
 import { lazy } from '../../lazy'
 import { modernise } from '../../schema/convert-document'
@@ -10,6 +9,7 @@ import { outlineOf } from '../../schema/path-item'
 import { Compiler } from '../../validation/compiler'
 import { RequestCheck } from '../../validation/request'
 import { ResponseCheck } from '../../validation/response'
+import { describeFault } from '../execute/schema-place'
 import { Problem } from '../problem'
 
 /** An operation that a concrete path fits. */
@@ -83,7 +83,7 @@ export class Api {
 
   requestCheck(open: OpenOperation): RequestCheck {
     const { parameters, requestBody } = open
-    return compiled(this.requests, open, () => {
+    return compiled(this.document, this.requests, open, () => {
       const described = { parameters, requestBody: requestBody?.content ? requestBody : undefined }
       return new RequestCheck(this.requestCompiler(), described, {})
     })
@@ -91,6 +91,7 @@ export class Api {
 
   responseCheck(open: OpenOperation): ResponseCheck {
     return compiled(
+      this.document,
       this.responses,
       open,
       () => new ResponseCheck(this.responseCompiler(), open.operation),
@@ -98,15 +99,21 @@ export class Api {
   }
 }
 
-function compiled<T>(known: Map<OpenOperation, T>, operation: OpenOperation, compile: () => T): T {
+function compiled<T>(
+  document: JsonObject,
+  known: Map<OpenOperation, T>,
+  operation: OpenOperation,
+  compile: () => T,
+): T {
   try {
     const check = known.get(operation) ?? compile()
     known.set(operation, check)
     return check
   } catch (error) {
+    const { parameters, requestBody } = operation
     throw new Problem(
       'BMCP020',
-      `The schemas of ${nameOf(operation)} cannot be used: ${messageOf(error)}.`,
+      `The schemas of ${nameOf(operation)} cannot be used: ${describeFault(error, document, { parameters, requestBody }, operation.operation)}.`,
       "The API's owner must mend the document. Tell them with report.",
     )
   }

@@ -71,7 +71,7 @@ export async function traffic(): Promise<Figure[]> {
 
 export function proxy(): Promise<Figure[]> {
   return withTarget(async (startLearning, port) => [
-    await compareRates("The proxy's requests a second, over httpxy alone", '>= 0.8', async () => [
+    await compareRates("The proxy's requests a second, over httpxy alone", '>= 0.85', async () => [
       await startLearning(),
       await start('proxy', port),
     ]),

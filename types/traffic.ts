@@ -6,8 +6,8 @@ export interface TrafficOptions {
   name?: string
   /** The share of requests that are learned from once an operation and status has 100 samples. By default 0.01. */
   sampleRate?: number
-  /** With `false`, no value is ever kept. */
-  enums?: boolean
+  /** More names whose values are kept, beside those of closed sets such as `status`. With `false`, no value ever is. */
+  enums?: boolean | string[]
 }
 
 /** The headers and the body of a request or a response. */
@@ -43,7 +43,8 @@ export interface DriftFinding {
     | 'missing-field'
     | 'wrong-type'
     | 'wrong-value'
-  /** Such as `GET /users/{id}`. */
+    | 'unseen-requests'
+  /** Such as `GET /users/{id}`, or empty for requests whose operation is not known. */
   operation: string
   /** Such as `response 200 body.address.city`, or empty for the operation itself. */
   place: string
@@ -91,10 +92,12 @@ export interface ProxyOptions {
   maxSamples?: number
   /** Takes a snapshot every `maxSamples`, by default 200, and goes on. */
   autoAggregate?: boolean
+  /** The share of requests that are learned from once an operation and status has 100 samples. By default 0.01, or 1 if `maxSamples` ends the run. */
+  sampleRate?: number
   /** With `agent`, calls are recorded for the agent report. */
   consumer?: 'human' | 'agent'
-  /** With `false`, no value is ever kept. */
-  enums?: boolean
+  /** More names whose values are kept, beside those of closed sets such as `status`. With `false`, no value ever is. */
+  enums?: boolean | string[]
 }
 
 /** A proxy that is learning. */

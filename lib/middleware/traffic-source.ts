@@ -7,14 +7,13 @@ import { asArray, asObject, mapValues, without, type JsonObject } from '../schem
 import { isBusy } from '../store/store'
 import { Ledger } from '../traffic/persist/app-ledger'
 import { Queue } from '../traffic/capture/queue'
+import { WARM } from '../traffic/capture/sampling'
 import { samplesOf } from '../traffic/learn/summary'
 import type { Learned } from '../traffic/describe/to-operations'
 import { registry } from '../routes/registry'
 import type { RouteEntry } from '../routes/list/walk'
 import type { Origin } from '../schema/workspace'
 
-/** Every request is learned from until its operation and status has this many samples. */
-export const WARM = 100
 const FIRST_WAIT = 2000
 
 const writing = lazy(
@@ -26,6 +25,8 @@ const writing = lazy(
 export class TrafficSource implements OperationSource {
   readonly queue = new Queue()
   readonly ledger: Ledger
+  /** The requests that a route answered, and whose operation could not be told. */
+  unseen = 0
   private count = 0
   private isOpened = false
   private readonly written = new Map<string, string>()
@@ -115,7 +116,7 @@ export class TrafficSource implements OperationSource {
     this.open()
     this.queue.drain()
     this.ledger.database?.flush()
-    if (this.ledger.summaries.size === 0) {
+    if (this.ledger.summaries.size === 0 && this.unseen === 0) {
       warn(
         'ROUTEBOOK_NO_TRAFFIC',
         'drift() has seen no request, so it finds nothing. Only requests that pass the instance are seen: put app.use(oapi) before the routes, with no path.',
@@ -123,10 +124,16 @@ export class TrafficSource implements OperationSource {
     }
     const { findDrift } =
       require('../traffic/drift/find-drift') as typeof import('../traffic/drift/find-drift')
-    return {
-      ...findDrift(this.ledger.summaries, declared, { isOwn: true }),
-      dropped: this.queue.dropped,
+    const { findings, uncalled } = findDrift(this.ledger.summaries, declared, { isOwn: true })
+    if (this.unseen > 0) {
+      findings.push({
+        kind: 'unseen-requests',
+        operation: '',
+        place: '',
+        message: `${this.unseen} of the requests went unseen, since their routes' paths are not known. Load routebook/register first, or call instrument() on the app's copy of Express before its routers are built.`,
+      })
     }
+    return { findings, uncalled, dropped: this.queue.dropped }
   }
 }
 

@@ -5,6 +5,7 @@ import { asObject } from '../schema/json'
 import { asDocument } from '../schema/read'
 import { checkSettings, FLAG, SHARE, TEXT } from '../settings'
 import { findDrift } from './drift/find-drift'
+import { ENUMS } from './learn/closed-sets'
 import { Learner } from './learn/guess-operations'
 import { toDocument } from './describe/to-document'
 
@@ -20,9 +21,9 @@ const DOCUMENT_RULES = {
 export class TrafficLearner {
   readonly #learner: Learner
 
-  /** With `enums: false`, no value is ever kept. */
-  constructor(options: { enums?: boolean } = {}) {
-    checkSettings(options, { enums: FLAG }, 'TrafficLearner')
+  /** `enums` lists more names whose values are kept. With `false`, no value ever is. */
+  constructor(options: { enums?: boolean | string[] } = {}) {
+    checkSettings(options, { enums: ENUMS }, 'TrafficLearner')
     this.#learner = new Learner(options.enums ?? true)
   }
 

@@ -180,7 +180,49 @@ describe('learning', () => {
     it('are learned from ten samples', () =>
       assert.deepEqual(valuesOf('state', ['open', 'closed'], 10), ['closed', 'open']))
     it('are not from a few long lists', () =>
-      assert.deepEqual(schemaOf(times(2, () => times(30, (n) => 'abc'[n % 3]))).items, string))
+      assert.deepEqual(
+        schemaOf(times(2, () => ({ roles: times(30, (n) => 'abc'[n % 3]) }))).properties.roles
+          .items,
+        string,
+      ))
+    it('are kept under the names of closed sets, and those that are listed', () => {
+      for (const name of [
+        'status',
+        'paymentStatus',
+        'event_type',
+        'currency',
+        'currencyCode',
+        'sortBy',
+      ])
+        assert.deepEqual(valuesOf(name, ['a', 'b']), ['a', 'b'], name)
+      for (const name of ['colour', 'city', 'status'])
+        assert.deepEqual(valuesOf(name, ['a', 'b'], 20, { enums: ['colour', 'city'] }), ['a', 'b'])
+      for (const name of [
+        'colour',
+        'coupon',
+        'estate',
+        'statusMessage',
+        'diseaseType',
+        'treatmentPlan',
+      ])
+        assert.equal(valuesOf(name, ['a', 'b']), undefined, name)
+    })
+    it('are only examples in what a client sends, even where a response is alike', async () => {
+      const document = documentOf(
+        times(12, (n) => {
+          const body = { id: n, state: n % 2 ? 'on' : 'off' }
+          return answer(body, `/thing?state=${body.state}`, { method: 'PUT', request: { body } })
+        }),
+      )
+      const { parameters, requestBody, responses } = document.paths['/thing'].put
+      const stateIn = ({ content }) => content['application/json'].schema.properties.state
+      const open = { ...string, examples: ['off', 'on'] }
+      assert.deepEqual(
+        [parameters[0].schema, stateIn(requestBody), stateIn(responses[200]).enum],
+        [open, open, ['off', 'on']],
+      )
+      await assertValid(document)
+    })
     const none = {
       'nine samples': ['state', ['open', 'closed'], 9],
       'one value': ['state', ['open']],
@@ -214,6 +256,18 @@ describe('learning', () => {
       assert.deepEqual(post.requestBody, { required: true, ...json(object({ a: int32 }, ['a'])) })
       assert.deepEqual(Object.keys(post.responses), ['200', '400'])
       assert.deepEqual(patch.requestBody.content, json(object({ a: int32 })).content)
+    })
+
+    it('have no body for a Content-Type alone', () => {
+      for (const method of ['GET', 'DELETE']) {
+        for (const body of [undefined, '', Buffer.alloc(0), {}]) {
+          const { paths } = documentOf([
+            answer(1, '/thing', { method, request: { headers: JSON_TYPE, body } }),
+          ])
+          assert.equal(paths['/thing'][method.toLowerCase()].requestBody, undefined)
+        }
+      }
+      assert.ok(documentOf([sent('DELETE', { a: 1 })]).paths['/thing'].delete.requestBody)
     })
 
     it('give the types of parameters', () => {
@@ -289,6 +343,13 @@ describe('learning', () => {
       '/users/new_ada': '/users/{userId}',
       '/share/qwhfkzmxnvbtrplsdgjacyeu': '/share/{shareId}',
       '/users/me': '/users/me',
+      '/users/new-yorker': '/users/{userId}',
+      '/users/reset-password': '/users/reset-password',
+      '/users/findByEmail': '/users/findByEmail',
+      '/@ada': '/{id}',
+      '/invoices/inv_CbhbeikRuA': '/invoices/{invoiceId}',
+      '/invoices/line_items': '/invoices/line_items',
+      '/v1/jobs/ab:batchGet': '/v1/jobs/ab:batchGet',
       '/users/ada': '/users/{userId}',
       '/4/5': '/{id}/{id2}',
       'https://example.com/health?x=1': '/health',
@@ -308,6 +369,22 @@ describe('learning', () => {
       assert.deepEqual(pathsOf(times(45, (n) => `/repos/${word(n)}/${word(n)}a/issues`)), [
         '/repos/{repoId}/{id}/issues',
       ])
+    })
+
+    it('get parameters for slugs and for owners with names, but not for sub-resources', () => {
+      const under = (prefix, words) => pathsOf(words.split(' ').map((word) => `${prefix}/${word}`))
+      assert.deepEqual(under('/blog', 'my-trip new-york all-in start-here why-not latest'), [
+        '/blog/latest',
+        '/blog/{blogId}',
+      ])
+      assert.deepEqual(under('/models', 'ash/kite elm/lamp fir/rope oak/sail oak/tent'), [
+        '/models/{modelId}/{id}',
+      ])
+      assert.deepEqual(
+        under('/teams', 'ash/board elm/board fir/board oak/board yew/board yew/log'),
+        ['/teams/{teamId}/board', '/teams/{teamId}/log'],
+      )
+      assert.equal(under('/user', 'repos orgs teams keys emails').length, 5)
     })
 
     it('that were only refused are left out', () =>
@@ -359,6 +436,11 @@ describe('learning', () => {
         { '/thing': get(object({ id: {}, a: {}, b: {} }, ['id'])) },
         [answer({ a: 1, b: 1, 'Unit Price': 1 })],
         ['missing-field'],
+      ],
+      'a stray value that is not kept': [
+        { '/thing': get(object({ colour: { enum: ['red'] } })) },
+        [answer({ colour: 'red' }), answer({ colour: 'teal' })],
+        ['wrong-value'],
       ],
       'an open branch': [
         { '/thing': get({ anyOf: [object({ a: string }), { type: 'object' }] }) },

@@ -132,14 +132,17 @@ for (const name of ['express-4', 'express']) {
 
     it('counts a request once where the instance is mounted twice', async () => {
       const { app, oapi } = build()
-      app.use(oapi).get('/a/:state', (req, res) => res.json(req.params.state))
+      app.use(oapi).get('/a/:state', (req, res) => res.json(req.params))
       await withServer(app, async (send) => {
         for (let n = 0; n < 6; n++) await send(`GET /a/${n % 2 ? 'on' : 'off'}`)
       })
       // Twelve samples would make an enum.
-      assert.deepEqual(bodyOf(oapi.document.paths['/a/{state}'].get.responses[200]), {
-        type: 'string',
-      })
+      assert.deepEqual(
+        bodyOf(oapi.document.paths['/a/{state}'].get.responses[200]).properties.state,
+        {
+          type: 'string',
+        },
+      )
     })
 
     it('lets a stream pass as it is written, and learns nothing of hidden or unknown routes', async () => {
@@ -291,7 +294,7 @@ describe('traffic with a database', () => {
     const oapi = openapi({}, { traffic: { db } })
     const app = express()
       .use(oapi)
-      .get('/a/:n', (req, res) => res.json(req.params.n % 2 ? 'on' : 'off'))
+      .get('/a/:n', (req, res) => res.json({ state: req.params.n % 2 ? 'on' : 'off' }))
     const hasEnum = (instance) => (
       instance.drift(),
       JSON.stringify(instance.generateDocument({}, app)).includes('"enum"')

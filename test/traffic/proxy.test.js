@@ -52,6 +52,33 @@ describe('the learning proxy', () => {
     assert.equal(samples, 2)
   })
 
+  it('passes response headers over 16 kB', async () => {
+    const large = 'x'.repeat(100_000)
+    await through(
+      (req, res) => res.setHeader('x-large', large).end(),
+      async (url) => {
+        const response = await open(url, { maxHeaderSize: 200_000 })
+        assert.ok(response.resume().headers['x-large'] === large)
+      },
+    )
+  })
+
+  it('samples an operation and status once it is well known', async () => {
+    const samplesWith = async (options) => {
+      const listener = (req, res) => res.writeHead(req.url.endsWith('?new') ? 201 : 200).end()
+      const use = async (url) => {
+        for (let n = 0; n < 110; n++) {
+          await call(`${url}/a/${n}`)
+          if (n === 99) await sleep(50)
+        }
+        await call(`${url}/a/1?new`)
+      }
+      return (await through(listener, use, options)).samples
+    }
+    assert.equal(await samplesWith({ sampleRate: 0 }), 101)
+    assert.equal(await samplesWith({ maxSamples: 500 }), 111)
+  })
+
   it('passes the headers and each event of a stream at once', async () => {
     let stream
     await through(

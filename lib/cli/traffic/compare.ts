@@ -1,13 +1,13 @@
 import type { Command } from 'commander'
 import { RoutebookError } from '../../errors'
 import { lazy } from '../../lazy'
-import type { JsonObject } from '../../schema/json'
 import { readDocumentFetching } from '../../schema/read'
 import { basePathOf } from '../../schema/servers'
-import { readSnapshot, readSummaries } from '../../traffic/persist/summary-rows'
+import { readSummaries } from '../../traffic/persist/summary-rows'
+import type { Summaries } from '../../traffic/learn/summary'
 import { printDiff, withDiffFlags, type DiffFlags } from '../diff'
 import { allowRemote, database, example, whole } from '../flags'
-import { count, print, printable, toJson } from '../output'
+import { count, print, printable, tell, toJson } from '../output'
 import { sessionCommand, withSession, type SessionFlags } from './session-flags'
 
 const writing = lazy(
@@ -53,21 +53,22 @@ export function addComparisons(traffic: Command): void {
 
 function diff(first: string | undefined, second: string | undefined, flags: Flags): void {
   const { db, snapshots } = flags
-  const documentOf = (id?: string, name?: string, snapshot?: number): JsonObject =>
+  const read = (id?: string, name?: string, snapshot?: number): Summaries =>
     withSession(id, { db, name }, (session, store) =>
-      writing().toDocument(
-        snapshot ? readSnapshot(store, session.id, snapshot) : readSummaries(store, session.id),
-      ),
+      readSummaries(store, session.id, { snapshot }),
     )
+  const compare = (before: Summaries, after: Summaries, isCumulative: boolean): void => {
+    const { discountChance } =
+      require('../../traffic/drift/discount-chance') as typeof import('../../traffic/drift/discount-chance')
+    discountChance(before, after, isCumulative)
+    // A component is merged from several operations, and would carry one's samples to another.
+    printDiff(writing().toDocument(before, {}, true), writing().toDocument(after, {}, true), flags)
+  }
   const sessions = [flags.name1, first, second, flags.name2].filter((each) => each !== undefined)
+  const [from = 0, to = 0] = snapshots ?? []
   if (snapshots?.length === 2 && sessions.length < 2)
-    printDiff(
-      documentOf(sessions[0], flags.name, snapshots[0]),
-      documentOf(sessions[0], flags.name, snapshots[1]),
-      flags,
-    )
-  else if (!snapshots && sessions.length === 2)
-    printDiff(documentOf(sessions[0]), documentOf(sessions[1]), flags)
+    compare(read(sessions[0], flags.name, from), read(sessions[0], flags.name, to), from <= to)
+  else if (!snapshots && sessions.length === 2) compare(read(sessions[0]), read(sessions[1]), false)
   else
     throw new RoutebookError(
       'ROUTEBOOK_BAD_USAGE',
@@ -82,12 +83,13 @@ async function drift(
   const { findDrift } =
     require('../../traffic/drift/find-drift') as typeof import('../../traffic/drift/find-drift')
   const document = await readDocumentFetching(flags.spec, flags.allowRemote)
-  const result = withSession(id, flags, (session, store) => ({
-    ...findDrift(readSummaries(store, session.id), document, {
-      basePath: basePathOf(session.target ?? ''),
-    }),
-    dropped: session.dropped,
-  }))
+  const result = withSession(id, flags, (session, store) => {
+    const summaries = readSummaries(store, session.id)
+    if (summaries.size === 0)
+      tell('The session has seen no successful request, so nothing was checked.')
+    const basePath = basePathOf(session.target ?? '')
+    return { ...findDrift(summaries, document, { basePath }), dropped: session.dropped }
+  })
   const { findings, uncalled } = result
   const lines = [
     ...findings.map(

@@ -3,10 +3,10 @@ import { Option, type Command } from 'commander'
 import { RoutebookError } from '../../errors'
 import { writeAtomically } from '../../files'
 import { toText } from '../../schema/serialise'
-import { readSnapshot, readSummaries } from '../../traffic/persist/summary-rows'
+import { readSummaries } from '../../traffic/persist/summary-rows'
 import { openapiVersion, share, whole } from '../flags'
 import { count, print, tell } from '../output'
-import { labelOf, sessionCommand, withSession, type SessionFlags } from './session-flags'
+import { enums, labelOf, sessionCommand, withSession, type SessionFlags } from './session-flags'
 
 interface Flags extends SessionFlags {
   output?: string
@@ -16,6 +16,7 @@ interface Flags extends SessionFlags {
   openapiVersion?: string
   minConfidence?: number
   includeMetadata?: true
+  enums?: string[]
 }
 
 export function addExport(traffic: Command): void {
@@ -40,19 +41,18 @@ export function addExport(traffic: Command): void {
       share,
     )
     .option('--include-metadata', 'add x-routebook-samples and x-routebook-confidence')
+    .addOption(enums())
     .action((id: string | undefined, flags: Flags) => {
       const { toDocument, toList } =
         require('../../traffic/describe/to-document') as typeof import('../../traffic/describe/to-document')
-      const { output, snapshot } = flags
+      const { output } = flags
       if (output && resolve(output) === resolve(flags.db))
         throw new RoutebookError(
           'ROUTEBOOK_BAD_USAGE',
           `${output} is the database. Write to another file.`,
         )
       const data = withSession(id, flags, (session, store) => {
-        const summaries = snapshot
-          ? readSnapshot(store, session.id, snapshot)
-          : readSummaries(store, session.id)
+        const summaries = readSummaries(store, session.id, flags)
         if (summaries.size === 0)
           tell(`The session ${labelOf(session)} has seen no successful request.`)
         const { minConfidence } = flags

@@ -2,7 +2,7 @@ import type { Command } from 'commander'
 import type { ImportOptions } from '../../traffic/capture/import-files'
 import { database, example } from '../flags'
 import { count, tell } from '../output'
-import { consumer, noEnums } from './session-flags'
+import { consumer, enums, noEnums } from './session-flags'
 
 export function addImport(traffic: Command): void {
   example(traffic.command('import'), 'browser.har --name shop')
@@ -18,6 +18,7 @@ export function addImport(traffic: Command): void {
     .option('--spec <file>', 'take paths from a document, and guess only the rest')
     .addOption(consumer())
     .addOption(noEnums())
+    .addOption(enums())
     .addOption(database())
     .action((files: string[], flags: ImportOptions) => {
       const { importFiles } =

@@ -1,4 +1,4 @@
-import { Option, type Command } from 'commander'
+import { InvalidArgumentError, Option, type Command } from 'commander'
 import { withStore, type Store } from '../../store/store'
 import { findSession, type Session } from '../../traffic/persist/sessions'
 import { database, example } from '../flags'
@@ -39,6 +39,17 @@ export function consumer(): Option {
   return new Option('--consumer <kind>', 'with "agent", record calls for agent-report')
     .choices(['human', 'agent'])
     .default('human')
+}
+
+export function enums(): Option {
+  return new Option(
+    '--enums <names>',
+    'more fields whose values are kept, with commas between them',
+  ).argParser((text, before: unknown) => {
+    const names = text.split(',').map((name) => name.trim())
+    if (names.includes('')) throw new InvalidArgumentError('It must be names, such as colour,size.')
+    return [...(Array.isArray(before) ? (before as string[]) : []), ...names]
+  })
 }
 
 export function noEnums(): Option {

@@ -1,10 +1,10 @@
 import type { Command } from 'commander'
 import type { ProxyOptions } from '../../../types/traffic'
 import { DEFAULT_DB } from '../../store/store'
-import { database, example, port, whole } from '../flags'
+import { database, example, port, share, whole } from '../flags'
 import { count, tell } from '../output'
 import { onInterrupt } from '../signals'
-import { consumer, noEnums } from './session-flags'
+import { consumer, enums, noEnums } from './session-flags'
 
 export function addStart(traffic: Command): void {
   example(traffic.command('start'), 'https://api.example.com --name shop --auto-aggregate')
@@ -15,9 +15,15 @@ export function addStart(traffic: Command): void {
     .option('--name <name>', 'a name for the session')
     .option('--max-samples <count>', 'stop after so many samples', whole)
     .option('--auto-aggregate', 'take a snapshot every --max-samples (default: 200), and go on')
+    .option(
+      '--sample-rate <share>',
+      'the share to learn from once an operation is well known (default: 0.01)',
+      share,
+    )
     .option('--spec <file>', 'take paths from a document, and guess only the rest')
     .addOption(consumer())
     .addOption(noEnums())
+    .addOption(enums())
     .addOption(database())
     .action(async (url: string, flags: ProxyOptions & { db: string }) => {
       const proxy = await (

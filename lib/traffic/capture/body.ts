@@ -4,10 +4,11 @@ import { lazy } from '../../lazy'
 import { getOwn, setOwn, type JsonObject } from '../../schema/json'
 import { essenceOf, isJsonType } from '../../schema/media-type'
 import { parseOrNothing } from '../../schema/parse'
+import { FILE, MULTIPART, PartReader, type Part } from './multipart'
 
 /** A body that is larger, as sent or once inflated, is not read. */
 export const MAX_BODY_BYTES = 1024 * 1024
-export const FORM = 'application/x-www-form-urlencoded'
+const FORM = 'application/x-www-form-urlencoded'
 
 const DIGITS_AS_TEXT = /phone|zip|postal|password|^(?:pin|otp|code|q|query|search)$/i
 const MAX_PAIRS = 1000
@@ -45,7 +46,12 @@ export function mediaTypeOf(message: Message): string | undefined {
 /** Tells whether the bodies of a Content-Type are worth gathering. */
 export function isReadable(contentType: unknown): boolean {
   const type = typeof contentType === 'string' ? essenceOf(contentType) : ''
-  return isJsonType(type) || type === FORM
+  return isJsonType(type) || isFormType(type)
+}
+
+/** Tells a media type whose values are all text on the wire. */
+export function isFormType(type: string): boolean {
+  return type === FORM || type === MULTIPART
 }
 
 /** Gives the value of a JSON or form body, or undefined if it cannot be had. */
@@ -53,7 +59,12 @@ export function valueOf(message: Message, type: string): unknown {
   const { body } = message
   if (!isReadable(type)) return undefined
   if (typeof body !== 'string' && !(body instanceof Uint8Array))
-    return type === FORM ? fromText(body) : body
+    return isFormType(type) ? fromText(body) : body
+  if (type === MULTIPART) {
+    const reader = new PartReader(headerOf(message, 'content-type') ?? '')
+    reader.add(body)
+    return reader.parts && fromText(fieldsOf(reader.parts))
+  }
   if (body.length > MAX_BODY_BYTES) return undefined
   const text =
     typeof body === 'string' ? body : inflate(body, headerOf(message, 'content-encoding'))
@@ -76,19 +87,22 @@ function inflate(body: Uint8Array, encodings: string | undefined): string {
 
 /** Reads a query string or a form. A bare word with no `=` may be anything, and is left out. */
 export function parsePairs(text: string): JsonObject {
-  const pairs: JsonObject = {}
   const named = text.split('&', MAX_PAIRS).filter((pair) => pair.includes('='))
-  for (const [name, value] of new URLSearchParams(named.join('&'))) {
-    const before = getOwn(pairs, name)
+  return fromText(fieldsOf(new URLSearchParams(named.join('&')))) as JsonObject
+}
+
+/** Gives the fields of a form by name. One that is repeated is a list. */
+export function fieldsOf(parts: Iterable<Part>): JsonObject {
+  const fields: JsonObject = {}
+  for (const [name, value] of parts) {
+    const before = getOwn(fields, name)
     // An empty value is there, and shows no type.
-    const read = value === '' ? null : DIGITS_AS_TEXT.test(name) ? value : fromText(value)
-    setOwn(
-      pairs,
-      name,
-      before === undefined && !name.endsWith('[]') ? read : [before ?? [], read].flat(),
-    )
+    const read = value === '' ? null : value
+    if (Array.isArray(before)) before.push(read)
+    else if (before !== undefined) setOwn(fields, name, [before, read])
+    else setOwn(fields, name, name.endsWith('[]') ? [read] : read)
   }
-  return pairs
+  return fields
 }
 
 /** Takes text for the number or the boolean that it plainly is. */
@@ -98,6 +112,7 @@ export function fromText(value: unknown, depth = 0): unknown {
     return /^-?(?:0|[1-9]\d{0,17})(?:\.\d+)?$/.test(value) ? Number(value) : value
   }
   if (typeof value !== 'object' || value === null || depth > 8) return value
+  if (value instanceof Uint8Array) return FILE
   if (Array.isArray(value)) return value.map((each) => fromText(each, depth + 1))
   return Object.fromEntries(
     Object.entries(value).map(([name, each]) => [

@@ -4,7 +4,8 @@ import { readText } from '../../files'
 import { asArray, asObject, isObject, type JsonObject } from '../../schema/json'
 import { isJsonType } from '../../schema/media-type'
 import { parseData } from '../../schema/parse'
-import { mediaTypeOf } from './body'
+import { fieldsOf, mediaTypeOf } from './body'
+import { FILE, MULTIPART, type Part } from './multipart'
 
 const MAX_HAR_BYTES = 256 * 1024 * 1024
 /** What a browser loads to show a page. */
@@ -92,6 +93,14 @@ function toMessage(list: unknown, content: unknown): Message {
   // A HAR holds bodies inflated.
   delete headers['content-encoding']
   if (typeof mimeType === 'string' && mimeType.includes('/')) headers['content-type'] ??= mimeType
+  if (mediaTypeOf({ headers }) === MULTIPART && asArray(params).length > 0) {
+    const toPart = ({ name, value = '', fileName }: JsonObject): Part => [
+      String(name),
+      // Chrome writes this word in the place of a file.
+      fileName !== undefined || value === '(binary)' ? FILE : String(value),
+    ]
+    return { headers, body: fieldsOf(asArray(params).filter(isObject).map(toPart)) }
+  }
   if (typeof text !== 'string' || text === '')
     return { headers, body: new URLSearchParams(pairsIn(params)).toString() || undefined }
   return { headers, body: encoding === 'base64' ? Buffer.from(text, 'base64') : text }

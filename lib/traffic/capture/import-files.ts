@@ -4,16 +4,11 @@ import { withStore } from '../../store/store'
 import { mediaTypeOf } from './body'
 import { Capture } from '../persist/session-writer'
 import { readHar } from './har'
+import type { Enums } from '../learn/closed-sets'
 import { KnownPaths } from '../learn/known-paths'
 import { createSession, findSession, touchSession, type Session } from '../persist/sessions'
 import { readSummaries, takeSnapshot, writeSummary, type Snapshot } from '../persist/summary-rows'
-import {
-  mergeSummaries,
-  samplesIn,
-  summaryAt,
-  withoutValues,
-  type Summaries,
-} from '../learn/summary'
+import { mergeSummaries, samplesIn, summaryAt, type Summaries } from '../learn/summary'
 
 export interface ImportOptions {
   db: string
@@ -25,7 +20,7 @@ export interface ImportOptions {
   /** The file of a document whose paths are then not guessed. */
   spec?: string
   consumer: Session['consumer']
-  enums: boolean
+  enums: Enums
 }
 
 /** Merges HAR files and sessions of other databases into a new session. If one is bad, nothing is stored. */
@@ -48,8 +43,7 @@ export function importFiles(
     if (isDatabase(file)) {
       withStore(file, { mustExist: true }, (store) => {
         const session = findSession(store, { id: options.from })
-        const summaries = readSummaries(store, session.id)
-        if (!options.enums) withoutValues(summaries)
+        const summaries = readSummaries(store, session.id, { enums: options.enums })
         if (session.kind === 'proxy') capture.learner.merge(summaries)
         else for (const [key, summary] of summaries) mergeSummaries(summaryAt(exact, key), summary)
         target ??= session.target

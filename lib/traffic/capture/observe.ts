@@ -1,58 +1,85 @@
 import { kindsOfKeys } from '../learn/classify-keys'
-import { formatOf, isWord, type KeyKind } from '../learn/classify-text'
+import { formatOf, isWord } from '../learn/classify-text'
+import { heldBy, standingOf, type Enums, type Standing } from '../learn/closed-sets'
 import { addValue, keepWithinLimit, placeFor } from '../learn/merge-shapes'
-import { emptyShape, fieldOf, MAX_DEPTH, type Kind, type Shape } from '../learn/shape'
+import { addTag, emptyShape, fieldOf, MAX_DEPTH, MAX_TAGS } from '../learn/shape'
+import type { Kind, Shape } from '../learn/shape'
+import { FILE } from './multipart'
 
-type Privacy = Exclude<KeyKind, 'data'>
+const MAX_TAGGED = 64
 
+/** The rule for the current sample. */
+let rule: Enums = false
 /** How many places the current sample has added. Most add none, and then need no check of size. */
 let added = 0
 /** The places where it has had a possible member of an enum. */
 const sampled = new Set<Shape>()
 
-/** Counts one JSON value in a root shape. Without `enums`, no value is kept. */
-export function observe(root: Shape, value: unknown, enums: boolean): void {
+/** Counts one JSON value in a root shape. */
+export function observe(root: Shape, value: unknown, enums: Enums): void {
   added = 0
-  visit(root, value, enums ? 'none' : 'all', root.depth ?? MAX_DEPTH)
+  rule = enums
+  visit(root, value, 'open', root.depth ?? MAX_DEPTH, '')
   if (sampled.size > 0) sampled.clear()
   if (added > 0) keepWithinLimit(root)
 }
 
-function visit(shape: Shape, value: unknown, privacy: Privacy, room: number, key = ''): void {
+/** `name` is that of the field that holds the value, or the list that it is in. */
+function visit(
+  shape: Shape,
+  value: unknown,
+  standing: Standing,
+  room: number,
+  name: string,
+  isItem = false,
+): void {
   const kind = kindOf(value)
   shape.counts[kind] = (shape.counts[kind] ?? 0) + 1
-  if (typeof value === 'string') {
-    if (shape.values === false) return
-    const tag = kind === 'string' && privacy === 'none' && value.length <= 64 ? tagOf(value) : ''
-    if (tag && (shape.values?.[tag]?.[1] === value || isWord(value))) {
-      if (!sampled.has(shape)) shape.samples = (shape.samples ?? 0) + 1
-      sampled.add(shape)
-      addValue(shape, tag, [1, value])
-    } else shape.values = false
-  } else if (room > 0 && Array.isArray(value)) {
-    for (const item of value) visit((shape.items ??= newPlace()), item, privacy, room - 1)
+  if (typeof value === 'string') visitText(shape, value, kind === 'string', standing)
+  else if (room > 0 && Array.isArray(value)) {
+    for (const item of value)
+      visit((shape.items ??= newPlace()), item, standing, room - 1, name, true)
   } else if (room > 0 && kind === 'object') {
-    visitFields(shape, value as Record<string, unknown>, key, privacy === 'all', room - 1)
+    const object = value as Record<string, unknown>
+    visitFields(shape, object, isItem ? '' : name, heldBy(name, standing), room - 1)
   }
+}
+
+function visitText(shape: Shape, text: string, isPlain: boolean, standing: Standing): void {
+  const isShort = isPlain && text.length <= MAX_TAGGED
+  if (rule && isShort && shape.tags?.length !== MAX_TAGS) addTag(shape, tagOf(text))
+  if (shape.values === false) return
+  if (standing !== 'closed' && standing !== 'listed') {
+    shape.values = false
+    shape.withheld = true
+    return
+  }
+  const tag = isShort ? tagOf(text) : ''
+  if (tag && (shape.values?.[tag]?.[1] === text || isWord(text))) {
+    if (!sampled.has(shape)) shape.samples = (shape.samples ?? 0) + 1
+    if (standing === 'listed') shape.listed = true
+    sampled.add(shape)
+    addValue(shape, tag, [1, text])
+  } else shape.values = false
 }
 
 function visitFields(
   shape: Shape,
   object: Record<string, unknown>,
   parent: string,
-  isPrivate: boolean,
+  holder: Standing,
   room: number,
 ): void {
   const keys = Object.keys(object)
   const kinds = kindsOfKeys(keys, parent)
   keys.forEach((key, index) => {
-    const kind = kinds[index] ?? 'data'
+    const isData = (kinds[index] ?? 'data') === 'data'
     const place =
-      kind === 'data' || shape.crowded
+      isData || shape.crowded
         ? (shape.others ??= newPlace())
         : (fieldOf(shape, key) ?? (added++, placeFor(shape, key)))
-    const privacy = isPrivate || shape.crowded ? 'all' : kind === 'data' ? 'text' : kind
-    visit(place, object[key], privacy, room, key)
+    const standing = shape.crowded ? 'private' : standingOf(isData ? undefined : key, holder, rule)
+    visit(place, object[key], standing, room, key)
   })
 }
 
@@ -69,7 +96,7 @@ function kindOf(value: unknown): Kind {
     return Number.isInteger(value) && Math.abs(value) <= 2 ** 63 ? 'int64' : 'double'
   }
   if (typeof value !== 'object' || value === null) return 'null'
-  return Array.isArray(value) ? 'array' : 'object'
+  return Array.isArray(value) ? 'array' : value === FILE ? 'binary' : 'object'
 }
 
 /** FNV-1a, folded to 16 bits: enough to tell ten values apart, and too little to find one from. */

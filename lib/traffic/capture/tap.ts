@@ -1,7 +1,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Message } from '../../../types/traffic'
 import { peek } from '../../peek'
-import { Gatherer, isReadable, MAX_BODY_BYTES } from './body'
+import { essenceOf } from '../../schema/media-type'
+import { fieldsOf, Gatherer, isReadable, MAX_BODY_BYTES } from './body'
+import { MULTIPART, PartReader } from './multipart'
 
 type Method = (...args: unknown[]) => unknown
 
@@ -60,13 +62,25 @@ function headerOf(res: ServerResponse & { _header?: string | null }, name: strin
   return res.getHeader(name) ?? new RegExp(`^${name}: (.*)$`, 'im').exec(res._header ?? '')?.[1]
 }
 
+/** What has been read of a request. */
+export interface Tapped {
+  /** The bytes that have passed. */
+  size(): number
+  body(): unknown
+}
+
 /** Gathers what others read of a request. It reads nothing itself, so the stream flows as before. */
-export function tapRequest(req: IncomingMessage): Gatherer {
-  const gatherer = new Gatherer()
+export function tapRequest(req: IncomingMessage): Tapped {
+  const type = peek(req, 'headers')['content-type'] ?? ''
+  const gatherer = essenceOf(type) === MULTIPART ? new PartReader(type) : new Gatherer()
   const emit = peek(req as unknown as { emit: Method }, 'emit')
   Reflect.set(req, 'emit', function (this: unknown, ...args: unknown[]): unknown {
     if (args[0] === 'data') gatherer.add(args[1], req.readableEncoding)
     return emit.apply(this, args)
   })
-  return gatherer
+  return {
+    size: () => gatherer.size,
+    body: () =>
+      gatherer instanceof Gatherer ? gatherer.bytes : gatherer.parts && fieldsOf(gatherer.parts),
+  }
 }

@@ -5,7 +5,7 @@ import { toRef } from '../../schema/pointer'
 import { wordsIn } from '../../store/sensitive'
 import { mergeShapes } from '../learn/merge-shapes'
 import { emptyShape, typeOfKind, type Shape } from '../learn/shape'
-import { isAlways, partsOfObject, toObject } from './to-schema'
+import { isAlways, partsOfObject, toObject, type SchemaContext } from './to-schema'
 
 interface Group {
   shapes: Shape[]
@@ -17,17 +17,14 @@ interface Group {
 export class Components {
   readonly schemas: JsonObject = {}
   private readonly groups = new Map<string, Group>()
-  private readonly signatures = [
-    new WeakMap<Shape, string>(),
-    new WeakMap<Shape, string>(),
-  ] as const
+  private readonly signatures = new Map<string, WeakMap<Shape, string>>()
 
   /** Notes a body and all that is in it. The first `hint` that a kind of object gets names it. */
-  add(shape: Shape, hint: string, isPartial: boolean): void {
-    if (shape.items) this.add(shape.items, hint, isPartial)
+  add(shape: Shape, hint: string, context: SchemaContext): void {
+    if (shape.items) this.add(shape.items, hint, context)
     const { fields, others } = partsOfObject(shape)
     if (fields.length > 1) {
-      const signature = this.signatureOf(shape, isPartial)
+      const signature = this.signatureOf(shape, context)
       const group = this.groups.get(signature)
       group?.shapes.push(shape)
       // What is inside a component is written once, and is not repeated on that account.
@@ -47,12 +44,12 @@ export class Components {
       this.groups.set(signature, { shapes: [shape], wanted: isEnvelope ? `${hint}Envelope` : hint })
     }
     for (const [name, field] of fields)
-      this.add(field, isWrapper(name) ? hint : nounOf(name), isPartial)
-    if (others) this.add(others, hint, isPartial)
+      this.add(field, isWrapper(name) ? hint : nounOf(name), context)
+    if (others) this.add(others, hint, context)
   }
 
-  readonly refer = (shape: Shape, isPartial: boolean): JsonObject | undefined => {
-    const group = this.groups.get(this.signatureOf(shape, isPartial))
+  readonly refer = (shape: Shape, context: SchemaContext): JsonObject | undefined => {
+    const group = this.groups.get(this.signatureOf(shape, context))
     if (!group || group.shapes.length < 2) return undefined
     if (group.name === undefined) {
       const wanted = group.wanted || 'Item'
@@ -60,14 +57,16 @@ export class Components {
       for (let count = 2; Object.hasOwn(this.schemas, name); count++) name = `${wanted}_${count}`
       this.schemas[(group.name = name)] = {}
       const merged = group.shapes.reduce(mergeShapes, emptyShape())
-      this.schemas[name] = toObject(merged, { isPartial, refer: this.refer })
+      this.schemas[name] = toObject(merged, { ...context, refer: this.refer })
     }
     return { $ref: toRef('components', 'schemas', group.name) }
   }
 
   /** Objects are alike if they have the same fields, of the same types, required alike. */
-  private signatureOf(shape: Shape, isPartial: boolean): string {
-    const known = this.signatures[isPartial ? 1 : 0]
+  private signatureOf(shape: Shape, context: SchemaContext): string {
+    const { isPartial, isSent = false } = context
+    const known = this.signatures.get(`${isPartial} ${isSent}`) ?? new WeakMap<Shape, string>()
+    this.signatures.set(`${isPartial} ${isSent}`, known)
     let signature = known.get(shape)
     if (signature !== undefined) return signature
     const of = (each: Shape | undefined): unknown =>
@@ -77,8 +76,10 @@ export class Components {
             Object.keys(each.counts).map((kind) => typeOfKind(kind).replace('integer', 'number')),
           ),
         ].sort(),
-        each.counts.object && this.signatureOf(each, isPartial),
+        each.counts.object && this.signatureOf(each, context),
         of(each.items),
+        // A response's enum must not become a request's limit.
+        isSent && !!each.values,
       ]
     const { fields, others } = partsOfObject(shape)
     const parts = fields.map(([name, field]) => [

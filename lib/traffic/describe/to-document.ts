@@ -9,8 +9,12 @@ import { withNamedParameters } from '../learn/split-path'
 import { samplesOf, splitKey, type Summaries } from '../learn/summary'
 import { toOperation, toOperations } from './to-operations'
 
-/** Writes summaries as a document of their own. */
-export function toDocument(summaries: Summaries, options: LearnedDocumentOptions = {}): JsonObject {
+/** Writes summaries as a document of their own. With `isInline` it has no schema components. */
+export function toDocument(
+  summaries: Summaries,
+  options: LearnedDocumentOptions = {},
+  isInline = false,
+): JsonObject {
   const { title = 'API', baseUrl, minConfidence = 0, openapiVersion = '3.1.0' } = options
   const version = fullVersion(openapiVersion)
   if (!version) {
@@ -30,7 +34,7 @@ export function toDocument(summaries: Summaries, options: LearnedDocumentOptions
       return false
     }),
   )
-  const { operations, components } = toOperations(chosen)
+  const { operations, components } = toOperations(chosen, isInline)
   const paths: JsonObject = {}
   for (const [key, summary] of [...chosen].sort(([a], [b]) => (orderOf(a) < orderOf(b) ? -1 : 1))) {
     const [method, path] = splitKey(key)

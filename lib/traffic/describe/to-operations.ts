@@ -2,11 +2,12 @@ import { STATUS_CODES } from 'node:http'
 import type { JsonObject } from '../../schema/json'
 import { isJsonType } from '../../schema/media-type'
 import { namesIn } from '../../schema/path-item'
-import { FORM } from '../capture/body'
+import { isFormType, isReadable } from '../capture/body'
 import { Components, nounOf } from './components'
+import { isBodiless } from '../learn/count-exchange'
 import { QUERY_KEYS, schemeNamed } from '../learn/credentials'
 import { totalOf } from '../learn/shape'
-import { splitKey, type Side, type Summaries, type Summary } from '../learn/summary'
+import { splitKey, type Bodies, type Side, type Summaries, type Summary } from '../learn/summary'
 import { partsOfObject, toSchema, type SchemaContext } from './to-schema'
 
 export interface Learned {
@@ -19,12 +20,12 @@ const byKey = <T>(entries: Iterable<[string, T]>): [string, T][] =>
   [...entries].sort(([a], [b]) => (a < b ? -1 : 1))
 
 /** Writes summaries as operations of OpenAPI 3.1. The same summaries give the same bytes. */
-export function toOperations(summaries: Summaries): Learned {
+export function toOperations(summaries: Summaries, isInline = false): Learned {
   const sorted = byKey(summaries)
   const components = new Components()
-  const add = ({ content }: Side, hint: string, isPartial: boolean): void => {
+  const add = ({ content }: Side, hint: string, context: SchemaContext): void => {
     for (const [type, { shape }] of byKey(Object.entries(content)))
-      if (type !== FORM) components.add(shape, hint, isPartial)
+      if (!isFormType(type)) components.add(shape, hint, context)
   }
   const nounAt = (key: string): string =>
     nounOf(
@@ -35,13 +36,16 @@ export function toOperations(summaries: Summaries): Learned {
   // Responses come first, so that they give the names.
   for (const [key, { responses }] of sorted) {
     for (const [status, side] of Object.entries(responses))
-      add(side, Number(status) < 400 ? nounAt(key) : 'Error', false)
+      add(side, Number(status) < 400 ? nounAt(key) : 'Error', { isPartial: false })
   }
   for (const [key, { request }] of sorted)
-    add(request, `${nounAt(key)}Input`, key.startsWith('PATCH '))
+    add(request, `${nounAt(key)}Input`, { isPartial: key.startsWith('PATCH '), isSent: true })
 
   const operations = new Map(
-    sorted.map(([key, summary]) => [key, toOperation(key, summary, components.refer)]),
+    sorted.map(([key, summary]) => [
+      key,
+      toOperation(key, summary, isInline ? undefined : components.refer),
+    ]),
   )
   const schemes = sorted
     .flatMap(([, { security }]) => Object.keys(security).flatMap(schemesIn))
@@ -59,7 +63,7 @@ export function toOperation(
 ): JsonObject {
   const [method, path] = splitKey(key)
   const { request, params, query, security, responses } = summary
-  const asText = { isPartial: true, isText: true }
+  const asText = { isPartial: true, isText: true, isSent: true }
   const parameters = [
     ...namesIn(path).map((name, index) => {
       const shape = params[index]
@@ -71,7 +75,13 @@ export function toOperation(
       .map(([name, shape]) => ({ name, in: 'query', schema: toSchema(shape, asText) })),
   ]
   const sent = Object.values(request.content).reduce((sum, { count }) => sum + count, 0)
-  const body = contentOf(request, { isPartial: method === 'PATCH', refer })
+  // Stored sessions may have counted a Content-Type with nothing after it.
+  const isEmpty = ([type, { shape }]: [string, Bodies]): boolean =>
+    isReadable(type) && totalOf(shape) === 0
+  const body =
+    isBodiless(method) && Object.entries(request.content).every(isEmpty)
+      ? undefined
+      : contentOf(request, { isPartial: method === 'PATCH', isSent: true, refer })
   const requirements = Object.keys(security).sort()
   return {
     ...(parameters.length > 0 && { parameters }),
@@ -95,8 +105,8 @@ export function toOperation(
 
 function contentOf({ content }: Side, context: SchemaContext): JsonObject | undefined {
   const entries = byKey(Object.entries(content)).map(([type, { shape }]) => {
-    if (type === FORM)
-      return [type, { schema: toSchema(shape, { isPartial: context.isPartial, isText: true }) }]
+    if (isFormType(type))
+      return [type, { schema: toSchema(shape, { ...context, refer: undefined, isText: true }) }]
     if (isJsonType(type)) return [type, { schema: toSchema(shape, context) }]
     return [type, type.startsWith('text/') ? { schema: { type: 'string' } } : {}]
   })

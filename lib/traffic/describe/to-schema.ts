@@ -10,8 +10,10 @@ export interface SchemaContext {
   isPartial: boolean
   /** Whether the values were text on the wire, as in a query. */
   isText?: boolean
+  /** Whether clients send it. Values that were seen are then examples, since others may be allowed. */
+  isSent?: boolean
   /** May give a reference in the place of an object's schema. */
-  refer?: (shape: Shape, isPartial: boolean) => JsonObject | undefined
+  refer?: (shape: Shape, context: SchemaContext) => JsonObject | undefined
 }
 
 /** Writes what has been seen as JSON Schema 2020-12. */
@@ -26,24 +28,27 @@ export function toSchema(shape: Shape, context: SchemaContext): JsonObject {
       items: toSchema(mergeShapes(mergeShapes(emptyShape(), items), single), context),
     }
   }
-  const members = scalarsOf(shape)
+  const members = scalarsOf(shape, context)
   if (context.isText && members.length > 1) return { type: 'string' }
   if (counts.array) members.push({ type: 'array', items: items ? toSchema(items, context) : {} })
-  if (counts.object)
-    members.push(context.refer?.(shape, context.isPartial) ?? toObject(shape, context))
+  if (counts.object) members.push(context.refer?.(shape, context) ?? toObject(shape, context))
   // A field that was only ever null has not shown its type.
   if (members.length === 0) return context.isText ? { type: 'string' } : {}
   return unite(counts.null && !context.isText ? [...members, { type: 'null' }] : members)
 }
 
-function scalarsOf(shape: Shape): JsonObject[] {
+function scalarsOf(shape: Shape, { isSent }: SchemaContext): JsonObject[] {
   const { counts } = shape
   const members: JsonObject[] = []
   const texts = Object.keys(counts).filter((kind) => typeOfKind(kind) === 'string')
   const [format] = texts.length === 1 && !counts.string ? texts : []
   const words = enumOf(shape)
   if (texts.length > 0)
-    members.push({ type: 'string', ...(format && { format }), ...(words && { enum: words }) })
+    members.push({
+      type: 'string',
+      ...(format && { format }),
+      ...(words && { [isSent ? 'examples' : 'enum']: words }),
+    })
   if (counts.double) members.push({ type: 'number', format: 'double' })
   else if (counts.int64 ?? counts.int32)
     members.push({ type: 'integer', format: counts.int64 ? 'int64' : 'int32' })

@@ -54,12 +54,13 @@ export function compareShape(
     const listed = 'const' in part ? [part.const] : part.enum
     if (!Array.isArray(listed) || wrong.includes('string')) continue
     const tags = listed.map((each) => tagOf(String(each)))
-    if (Object.keys(shape.values || {}).every((tag) => tags.includes(tag))) continue
+    const seenTags = [...Object.keys(shape.values || {}), ...(shape.tags ?? [])]
+    if (seenTags.every((tag) => tags.includes(tag))) continue
     const strays = enumOf(shape)?.filter((word) => !listed.includes(word))
     note(
       'wrong-value',
       place,
-      strays
+      strays?.length
         ? `was ${strays.join(' or ')}, which is not among its values`
         : 'had a value that is not among its values',
     )

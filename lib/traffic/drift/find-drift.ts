@@ -5,7 +5,7 @@ import { asObject, canonicalJson, type JsonObject } from '../../schema/json'
 import { essenceOf, forMediaType, isJsonType } from '../../schema/media-type'
 import { responseFor, schemaOfParameter, type OpenOperation } from '../../schema/operations'
 import { namesIn, outlineOf } from '../../schema/path-item'
-import { FORM } from '../capture/body'
+import { isFormType } from '../capture/body'
 import { compareShape, type Comparison } from './compare-shape'
 import { KnownPaths } from '../learn/known-paths'
 import { withNamedParameters } from '../learn/split-path'
@@ -169,6 +169,6 @@ function compareSide(
       comparison.note('undeclared-media-type', place, `was ${type}, which is not declared`)
     // Of a shape that was cut to size, the missing fields say nothing.
     else if (shape.depth === undefined)
-      compareShape(shape, media.schema, place, { ...comparison, isText: type === FORM })
+      compareShape(shape, media.schema, place, { ...comparison, isText: isFormType(type) })
   }
 }

@@ -1,6 +1,7 @@
 import type { Exchange, Message } from '../../../types/traffic'
 import { fromText, headerOf, mediaTypeOf, parsePairs, valueOf } from '../capture/body'
 import { observe } from '../capture/observe'
+import type { Enums } from './closed-sets'
 import { schemesOf } from './credentials'
 import { emptyShape } from './shape'
 import { bodiesAt, emptySide, type Side, type Summary } from './summary'
@@ -14,13 +15,8 @@ export function isTelling(method: string, status: number): boolean {
 }
 
 /** Counts one exchange in the summary of its operation. `params` are the values in its path. */
-export function learn(
-  summary: Summary,
-  exchange: Exchange,
-  params: unknown[],
-  enums: boolean,
-): void {
-  const { url, status, request = NOTHING, response = NOTHING } = exchange
+export function learn(summary: Summary, exchange: Exchange, params: unknown[], enums: Enums): void {
+  const { method, url, status, request = NOTHING, response = NOTHING } = exchange
   count(
     (summary.responses[String(status)] ??= emptySide()),
     status === 204 ? NOTHING : response,
@@ -29,7 +25,7 @@ export function learn(
   // A refused request shows what the API does not take, and so may a redirect to a login page.
   if (status >= 300 && status !== 303) return
 
-  count(summary.request, isSent(request) ? request : NOTHING, enums)
+  count(summary.request, isSent(method, request) ? request : NOTHING, enums)
   params.forEach((value, index) => {
     observe((summary.params[index] ??= emptyShape()), fromText(value), false)
   })
@@ -40,13 +36,23 @@ export function learn(
   summary.security[schemes] = (summary.security[schemes] ?? 0) + 1
 }
 
-function isSent(message: Message): boolean {
-  const length = headerOf(message, 'content-length')
-  if (length !== undefined) return length !== '0'
-  return message.body !== undefined || headerOf(message, 'transfer-encoding') !== undefined
+export function isBodiless(method: string): boolean {
+  return method === 'GET' || method === 'DELETE'
 }
 
-function count(side: Side, message: Message, enums: boolean): void {
+/** Many clients send a Content-Type with every request, so that alone is no body. */
+function isSent(method: string, message: Message): boolean {
+  const { body } = message
+  const length = headerOf(message, 'content-length')
+  if (length !== undefined) return Number(length) !== 0
+  if (typeof body === 'string' || body instanceof Uint8Array) return body.length > 0
+  if (body === undefined || body === null)
+    return !isBodiless(method) && headerOf(message, 'transfer-encoding') !== undefined
+  // A parser leaves an empty object where nothing came.
+  return !isBodiless(method) || typeof body !== 'object' || Object.keys(body).length > 0
+}
+
+function count(side: Side, message: Message, enums: Enums): void {
   side.count++
   const isParsed = typeof message.body === 'object' && !(message.body instanceof Uint8Array)
   const type = mediaTypeOf(message) ?? (isParsed ? 'application/json' : undefined)

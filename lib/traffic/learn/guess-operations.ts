@@ -1,8 +1,9 @@
 import type { Exchange } from '../../../types/traffic'
 import { pathnameOf } from '../../pathname'
 import type { KnownPaths } from './known-paths'
+import type { Enums } from './closed-sets'
 import { isTelling, learn } from './count-exchange'
-import { FIXED, isValue, MAX_SEGMENTS, PARAMETER, segmentsOf, splitSuffix } from './split-path'
+import { isFixed, isValue, MAX_SEGMENTS, PARAMETER, segmentsOf, splitSuffix } from './split-path'
 import { emptyShape } from './shape'
 import {
   mergeSummaries,
@@ -20,6 +21,7 @@ export const MAX_OPERATIONS = 2000
 /** Paths that have only been refused are anyone's text. This many are held in memory, in case one is real. */
 const MAX_UNCONFIRMED = 200
 const FOLD_EVERY = 50
+const MAX_REMEMBERED = 4096
 
 /** Learns operations from exchanges whose routes are not known, and so have to be guessed. */
 export class Learner {
@@ -33,13 +35,15 @@ export class Learner {
   /** The paths after which a segment is known to vary. */
   private readonly varying = new Set<string>()
   private unfolded = 0
+  /** Segments, with their parents, that are no values by their look. The proxy asks of every request. */
+  private readonly words = new Set<string>()
 
   /** The keys whose paths are not guesses. */
   private readonly exact = new Set<string>()
 
   /** A path that fits `known` is not guessed. */
   constructor(
-    private readonly enums: boolean,
+    private readonly enums: Enums,
     private readonly known?: KnownPaths,
   ) {}
 
@@ -50,6 +54,13 @@ export class Learner {
 
   has(key: string): boolean {
     return this.confirmed.has(key)
+  }
+
+  /** Gives how many samples there are of a request's operation with a status. */
+  samplesLike(method: string, url: string, status: number): number {
+    const path = this.known?.find(method, pathnameOf(url))?.template ?? this.templateOf(url)[0]
+    const key = `${method} ${path}`
+    return (this.confirmed.get(key) ?? this.unconfirmed.get(key))?.responses[status]?.count ?? 0
   }
 
   /** Gives the key of the operation that it was counted under, if it was. */
@@ -98,12 +109,22 @@ export class Learner {
     for (const segment of segments.slice(0, MAX_SEGMENTS)) {
       const [value, suffix] = splitSuffix(segment)
       const isParameter =
-        (this.varying.has(path) && value !== '' && !FIXED.test(value)) || isValue(value, parent)
+        (this.varying.has(path) && value !== '' && !isFixed(value)) ||
+        this.looksLikeValue(value, parent)
       if (isParameter) params.push(value)
       parent = isParameter ? PARAMETER + suffix : segment
       path += `/${parent}`
     }
     return [path || '/', params]
+  }
+
+  private looksLikeValue(segment: string, parent: string): boolean {
+    const pair = `${parent}/${segment}`
+    if (this.words.has(pair)) return false
+    if (isValue(segment, parent)) return true
+    if (this.words.size >= MAX_REMEMBERED) this.words.clear()
+    this.words.add(pair)
+    return false
   }
 
   private confirm(key: string): Summary | undefined {
@@ -124,15 +145,19 @@ export class Learner {
     if (this.unfolded === 0) return
     const guessed = (table: Summaries): Summaries =>
       new Map([...table].filter(([key]) => !this.exact.has(key)))
-    for (let prefix; (prefix = findVarying(guessed(this.confirmed), this.varying)) !== undefined;) {
-      this.varying.add(prefix)
+    for (;;) {
+      const prefixes = findVarying(guessed(this.confirmed), this.varying)
+      const [prefix] = prefixes
+      if (prefix === undefined) break
+      // The second of a pair is found again in the next turn, as one that is known.
+      for (const each of prefixes) this.varying.add(each)
       const position = prefix.split('/').length
       for (const table of [this.confirmed, this.unconfirmed]) {
         for (const [key, summary] of guessed(table)) {
           const [method, path] = splitKey(key)
           const segments = path.split('/')
           const word = segments[position]
-          if (!path.startsWith(`${prefix}/`) || !word || word.includes('{') || FIXED.test(word))
+          if (!path.startsWith(`${prefix}/`) || !word || word.includes('{') || isFixed(word))
             continue
           const folded = `${method} ${segments.with(position, PARAMETER + splitSuffix(word)[1]).join('/')}`
           const shape = emptyShape()

@@ -1,4 +1,12 @@
-import { emptyShape, fieldOf, forgetValues, MAX_ENUM, MAX_FIELDS, MAX_PLACES } from './shape'
+import {
+  addTag,
+  emptyShape,
+  fieldOf,
+  forgetValues,
+  MAX_ENUM,
+  MAX_FIELDS,
+  MAX_PLACES,
+} from './shape'
 import type { Candidate, Kind, Shape } from './shape'
 
 /** Adds all that one root shape has seen to another, which it gives back. They share nothing after. */
@@ -14,6 +22,9 @@ function add(into: Shape, from: Shape): void {
     into.counts[kind] = (into.counts[kind] ?? 0) + count
   if (from.samples) into.samples = (into.samples ?? 0) + from.samples
   if (from.values === false) into.values = false
+  if (from.listed) into.listed = true
+  if (from.withheld) into.withheld = true
+  for (const tag of from.tags ?? []) addTag(into, tag)
   for (const [tag, candidate] of Object.entries(from.values || {})) addValue(into, tag, candidate)
   if (from.items) add((into.items ??= emptyShape()), from.items)
   if (from.others) add((into.others ??= emptyShape()), from.others)

@@ -1,7 +1,16 @@
 import type { Format } from './classify-text'
 
 export type Kind =
-  'null' | 'boolean' | 'int32' | 'int64' | 'double' | 'string' | Format | 'array' | 'object'
+  | 'null'
+  | 'boolean'
+  | 'int32'
+  | 'int64'
+  | 'double'
+  | 'string'
+  | Format
+  | 'binary'
+  | 'array'
+  | 'object'
 
 /** How often a value was seen, and the value itself where it is known. */
 export type Candidate = [count: number, word?: string]
@@ -16,6 +25,12 @@ export interface Shape {
   values?: Record<string, Candidate> | false
   /** In how many bodies those came. One long list is one sample. */
   samples?: number
+  /** Its values are kept because the user listed its name. */
+  listed?: true
+  /** It has no values because of its name, so listing that lets it start again. */
+  withheld?: true
+  /** The tags of the first texts under any name, for drift. They are never stored. */
+  tags?: string[]
   items?: Shape
   fields?: Record<string, Shape>
   /** What is under keys that are data. */
@@ -30,6 +45,7 @@ export const MAX_FIELDS = 128
 export const MAX_DEPTH = 24
 export const MAX_PLACES = 10_000
 export const MAX_ENUM = 10
+export const MAX_TAGS = 32
 const MIN_ENUM_SAMPLES = 10
 
 export const emptyShape = (): Shape => ({ counts: {} })
@@ -66,6 +82,11 @@ export function enumOf(shape: Shape): string[] | undefined {
   return words.every((word) => word !== undefined) ? words.sort() : undefined
 }
 
+export function addTag(shape: Shape, tag: string): void {
+  const tags = (shape.tags ??= [])
+  if (tags.length < MAX_TAGS && !tags.includes(tag)) tags.push(tag)
+}
+
 /** Copies a shape for storing. A value that is not part of an enum leaves only its tag. */
 export function seal(shape: Shape): Shape {
   const { counts, values, items, fields, others } = shape
@@ -74,6 +95,7 @@ export function seal(shape: Shape): Shape {
   return {
     ...shape,
     counts: { ...counts },
+    tags: undefined,
     ...(values && { values: mapRecord(values, sealed) }),
     ...(items && { items: seal(items) }),
     ...(fields && { fields: mapRecord(fields, seal) }),
@@ -84,6 +106,7 @@ export function seal(shape: Shape): Shape {
 /** Gives a shape back the values that sealing took, from an unsealed one of the same place. */
 export function unseal(shape: Shape | undefined, from: Shape | undefined): void {
   if (!shape || !from) return
+  for (const tag of from.tags ?? []) addTag(shape, tag)
   for (const [tag, candidate] of Object.entries(shape.values || {})) {
     const word = from.values ? from.values[tag]?.[1] : undefined
     if (word !== undefined) candidate[1] ??= word

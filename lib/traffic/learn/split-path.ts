@@ -10,9 +10,26 @@ import { emptySummary, mergeSummaries, splitKey, type Summaries } from './summar
 export const PARAMETER = '{}'
 export const MAX_SEGMENTS = 16
 
-/** Words that name an action or a view wherever they stand. */
-export const FIXED =
-  /^(?:me|my|self|current|all|new|edit|add|create|update|delete|remove|list|search|find|count|stats|export|import|bulk|batch|login|logout|sign-?(?:in|up|out)|register|verify|confirm|validate|reset|forgot|change|refresh|revoke|invite|settings|preferences|profile|status|info|latest|recent|password|token|callback|authorize|send|resend|start|stop|check|rotate|renew|generate|strength|online|active)(?:[-A-Z].*|_(?:password|email|token|all)|\.(?:json|xml|csv))?$/
+const ACTION =
+  `me my self current all new edit add create update delete remove list search find count
+  stats export import bulk batch login logout sign-?(?:in|up|out) register verify confirm validate
+  reset forgot change refresh revoke invite settings preferences profile status info latest recent
+  password token callback authorize send resend start stop check rotate renew generate strength
+  online active`.replace(/\s+/g, '|')
+/** What such a word is said of. With any other word after it, as in `new-york`, it begins a slug. */
+const OBJECT = `${ACTION}|${`get set request email phone username name code link otp pin key secret
+  account user admin role permission avatar photo image file upload session access verification
+  confirmation activation invitation availability available exists detail data csv json pdf many one
+  order item payment report message notification with list array 2fa mfa`.replace(/\s+/g, '|')}`
+
+/** Words that name an action or a view wherever they stand: `me`, `reset-password`, `findByTag`. */
+export function isFixed(segment: string): boolean {
+  return FIXED.test(segment.replace(/(?<=[a-z])[A-Z]/g, (letter) => `-${letter.toLowerCase()}`))
+}
+const FIXED = new RegExp(
+  `^(?:${ACTION})(?:(?:[-_](?:${OBJECT})s?){0,3}|(?<=find|search|list|count|delete)[-_]by[-_].+)(?:\\.(?:json|xml|csv))?$`,
+)
+const CUSTOM_METHOD = new RegExp(`^:(?:${ACTION})(?:[A-Z]|$)`)
 /** What follows one of these is a person or a credential from the first sample on. */
 const PRIVATE_PARENT =
   /^(?:users|accounts|customers|members|people|profiles|patients|employees|contacts|usernames?|emails?|invites?|invitations?|reset|verify|confirm)$/i
@@ -25,11 +42,11 @@ const SUFFIX =
 /** Splits off the end of a segment that is the same for every value. */
 export function splitSuffix(segment: string): [value: string, suffix: string] {
   const suffix = SUFFIX.exec(segment)?.[0] ?? ''
-  const isFixed =
+  const isSame =
     suffix.startsWith('.') ||
     /^[\d-]+:|^[\da-f-]{36}:|^\{/.test(segment) ||
-    FIXED.test(suffix.slice(1))
-  return suffix && isFixed ? [segment.slice(0, -suffix.length), suffix] : [segment, '']
+    CUSTOM_METHOD.test(suffix)
+  return suffix && isSame ? [segment.slice(0, -suffix.length), suffix] : [segment, '']
 }
 
 /** Tells a segment that is a value by its look, or by the one before it. */
@@ -39,8 +56,28 @@ export function isValue(segment: string, parent: string): boolean {
   if (/^(?:api|rest)?$/.test(parent) && (parent ? /^\d(?:\.\d)?$/ : /^\d\.\d$/).test(segment))
     return false
   if (!isName(segment) || (ONE_PERSON.test(parent) && segment.includes('.'))) return true
+  if (segment.startsWith('@') ? !isFixed(segment.slice(1)) : isPrefixedId(segment, parent))
+    return true
   const isPrivate = PRIVATE_PARENT.test(parent) || (isSecretName(parent) && !/auth/i.test(parent))
-  return isPrivate && !FIXED.test(segment)
+  return isPrivate && !isFixed(segment)
+}
+
+/** Tells `inv_CbhbeikRuA`, which has no digit to give it away, from `line_items`. */
+function isPrefixedId(segment: string, parent: string): boolean {
+  const tail = /^(?:[a-z]{1,12}_){1,2}([A-Za-z\d]{6,})$/.exec(segment)?.[1]
+  if (!tail || isFixed(segment)) return false
+  if (!/[A-Z]/.test(tail)) return /[^aeiouy]{6}/.test(tail)
+  return isCollection(parent) || !/^[A-Z]?[a-z]{2,}(?:[A-Z][a-z]{2,})*$/.test(tail)
+}
+
+/** Tells a segment that is singular and may still have names after it, as in `/blog/<slug>`. */
+export function holdsNames(segment: string): boolean {
+  return (
+    ONE_PERSON.test(segment) ||
+    /^(?:blog|wiki|article|post|page|product|tag|category|author|org|team|repo|package)$/i.test(
+      segment,
+    )
+  )
 }
 
 export function segmentsOf(url: string): string[] {

@@ -1,5 +1,6 @@
+import { screen, type Enums } from './closed-sets'
 import { mergeShapes } from './merge-shapes'
-import { emptyShape, forgetValues, mapRecord, seal, unseal, type Shape } from './shape'
+import { emptyShape, mapRecord, seal, unseal, type Shape } from './shape'
 
 /** The bodies of one media type. The shape counts only those that could be read. */
 export interface Bodies {
@@ -102,12 +103,12 @@ export function sealSummary(summary: Summary): Summary {
   }
 }
 
-/** Takes every value out of some summaries, which it gives back. */
-export function withoutValues(summaries: Summaries): Summaries {
+/** Takes out of stored summaries the values that the rule does not keep, and gives them back. */
+export function screened(summaries: Summaries, enums: Enums, trusts = true): Summaries {
   for (const { query, request, responses } of summaries.values()) {
-    forgetValues(query)
+    screen(query, enums, trusts)
     for (const { content } of [request, ...Object.values(responses)])
-      for (const { shape } of Object.values(content)) forgetValues(shape)
+      for (const { shape } of Object.values(content)) screen(shape, enums, trusts)
   }
   return summaries
 }

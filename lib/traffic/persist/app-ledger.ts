@@ -2,14 +2,16 @@ import { BackgroundStore } from '../../store/background'
 import { driver } from '../../store/driver'
 import type { Store } from '../../store/store'
 import { createSession, listSessions, touchSession, type Session } from './sessions'
-import { readSummaries, writeSummary } from './summary-rows'
+import { writeAtSignal } from './last-write'
+import type { Enums } from '../learn/closed-sets'
+import { readSince, writeSummary } from './summary-rows'
 import {
   emptySummary,
   mergeSummaries,
   samplesIn,
   summaryAt,
   unsealSummary,
-  withoutValues,
+  screened,
 } from '../learn/summary'
 import type { Summaries, Summary } from '../learn/summary'
 
@@ -27,13 +29,14 @@ export class Ledger {
   constructor(
     file: string | undefined,
     private readonly name: string,
-    private readonly enums: boolean,
+    private readonly enums: Enums,
     /** Finishes the learning that is waiting, and gives how many samples were ever dropped. */
     private readonly settle: () => number,
   ) {
     if (file === undefined) return
     driver()
     this.database = new BackgroundStore(file, (store) => this.exchange(store))
+    writeAtSignal((wait) => this.database?.flush(wait))
   }
 
   /** Counts a sample of an operation. */
@@ -80,8 +83,9 @@ export class Ledger {
   }
 
   private newsOf(store: Store, { id }: Session): Summaries {
-    const news = readSummaries(store, id, this.read?.id === id ? this.read.revision : -1)
-    return this.enums ? news : withoutValues(news)
+    const news = readSince(store, id, this.read?.id === id ? this.read.revision : -1)
+    // A name that the app no longer lists is no longer published.
+    return screened(news, this.enums, false)
   }
 
   /** The session has been deleted, and what was read from it must not be written back. */

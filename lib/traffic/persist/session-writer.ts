@@ -3,6 +3,7 @@ import type { Store } from '../../store/store'
 import { renameTool, writeCalls, type AgentCall } from '../agent/call'
 import { Recorder, type Watch } from '../agent/recorder'
 import type { KnownPaths } from '../learn/known-paths'
+import type { Enums } from '../learn/closed-sets'
 import { isTelling } from '../learn/count-exchange'
 import { Learner } from '../learn/guess-operations'
 import { touchSession, type Session } from './sessions'
@@ -20,7 +21,7 @@ export class Capture {
   private droppedCalls = 0
   private stored = { samples: 0, dropped: 0, calls: 0 }
 
-  constructor(consumer: Session['consumer'], enums: boolean, known?: KnownPaths) {
+  constructor(consumer: Session['consumer'], enums: Enums, known?: KnownPaths) {
     this.learner = new Learner(enums, known)
     if (consumer !== 'agent') return
     this.recorder = new Recorder((call) => {

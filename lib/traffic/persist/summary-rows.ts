@@ -1,7 +1,8 @@
 import { RoutebookError } from '../../errors'
 import type { Store } from '../../store/store'
 import type { Session } from './sessions'
-import { samplesIn, sealSummary, type Summaries, type Summary } from '../learn/summary'
+import type { Enums } from '../learn/closed-sets'
+import { samplesIn, screened, sealSummary, type Summaries, type Summary } from '../learn/summary'
 
 /** A session's summaries at one moment. */
 export interface Snapshot {
@@ -11,8 +12,18 @@ export interface Snapshot {
   operations: number
 }
 
-/** Reads the summaries of a session that have changed after a revision. */
-export function readSummaries(store: Store, session: string, after = -1): Summaries {
+/** Reads a session's summaries or a snapshot's, with only the values that may be published. */
+export function readSummaries(
+  store: Store,
+  session: string,
+  { snapshot, enums = true }: { snapshot?: number; enums?: Enums } = {},
+): Summaries {
+  const stored = snapshot ? readSnapshot(store, session, snapshot) : readSince(store, session, -1)
+  return screened(stored, enums)
+}
+
+/** Reads the summaries that have changed after a revision, as they are stored. */
+export function readSince(store: Store, session: string, after: number): Summaries {
   const rows = store.all<{ operation: string; summary: string }>(
     'SELECT operation, summary FROM summaries WHERE session = ? AND revision > ?',
     session,
@@ -59,7 +70,7 @@ export function takeSnapshot(store: Store, session: string): Snapshot {
   })
 }
 
-export function readSnapshot(store: Store, session: string, number: number): Summaries {
+function readSnapshot(store: Store, session: string, number: number): Summaries {
   const [row] = store.all<{ summaries: string }>(
     'SELECT summaries FROM snapshots WHERE session = ? AND number = ?',
     session,

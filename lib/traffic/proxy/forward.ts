@@ -7,6 +7,8 @@ import { listen } from '../../listen'
 
 /** How long requests that are under way may go on once the proxy is told to stop. */
 const GRACE = 2000
+/** Node takes 16 kB by default, and browsers this much. */
+const MAX_RESPONSE_HEADERS = 256 * 1024
 
 /** Is told of each request. What it gives is told of the target's response. */
 export type Onlooker = (req: IncomingMessage) => ((response: IncomingMessage) => void) | undefined
@@ -62,6 +64,8 @@ export async function forward(
     agent,
     changeOrigin: true,
     preserveHeaderKeyCase: true,
+    // httpxy builds the options of every request on this object, for plain HTTP too.
+    ssl: { maxHeaderSize: MAX_RESPONSE_HEADERS } as https.ServerOptions,
   })
   const sockets = new Set<Socket>()
   const problemOf = (error: unknown): string =>

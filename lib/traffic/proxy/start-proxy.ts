@@ -1,11 +1,15 @@
 import type { ProxyOptions, RunningProxy } from '../../../types/traffic'
 import { readDocument } from '../../schema/read'
 import { basePathOf } from '../../schema/servers'
-import { checkSettings, FLAG, oneOf, PORT, TEXT, WHOLE } from '../../settings'
+import { checkSettings, FLAG, oneOf, PORT, SHARE, TEXT, WHOLE } from '../../settings'
 import { BackgroundStore } from '../../store/background'
 import { DEFAULT_DB, withStore, type Store } from '../../store/store'
 import { Capture } from '../persist/session-writer'
 import { forward, toTarget } from './forward'
+import { DEFAULT_RATE, WARM } from '../capture/sampling'
+import { ENUMS } from '../learn/closed-sets'
+import { isTelling } from '../learn/count-exchange'
+import { writeAtSignal } from '../persist/last-write'
 import { KnownPaths } from '../learn/known-paths'
 import { Queue } from '../capture/queue'
 import { createSession, endSession, type Session } from '../persist/sessions'
@@ -23,7 +27,8 @@ const RULES = {
   maxSamples: WHOLE,
   autoAggregate: FLAG,
   consumer: oneOf('human', 'agent'),
-  enums: FLAG,
+  enums: ENUMS,
+  sampleRate: SHARE,
 }
 
 /** Starts a reverse proxy for one API, which learns from what passes and stores it as a session. */
@@ -37,6 +42,8 @@ export async function startProxy(url: string, options: ProxyOptions = {}): Promi
     enums = true,
   } = options
   const { autoAggregate, maxSamples = autoAggregate ? SNAPSHOT_EVERY : Infinity } = options
+  // A run that ends after so many samples would last a hundred times as long.
+  const { sampleRate = maxSamples < Infinity && !autoAggregate ? 1 : DEFAULT_RATE } = options
   const target = toTarget(url)
   const queue = new Queue()
   const known =
@@ -50,14 +57,27 @@ export async function startProxy(url: string, options: ProxyOptions = {}): Promi
   let askToStop = (): void => undefined
   const asked = new Promise<void>((resolve) => (askToStop = resolve))
 
-  const onlooker = watchProxied(queue, capture.recorder, (exchange, watch, at) => {
-    if (learner.samples >= limit) return
-    capture.observe(exchange, watch, at)
-    if (learner.samples < limit) return
+  /** Requests that sampling passed over. They count towards the next snapshot. */
+  let passed = 0
+  const progress = (): number => learner.samples + (autoAggregate ? passed : 0)
+  const checkLimit = (): void => {
+    if (progress() < limit) return
     if (!autoAggregate) return askToStop()
-    limit = learner.samples + maxSamples
+    limit = progress() + maxSamples
     isSnapshotDue = true
     database.flush()
+  }
+  const isWanted = (method: string, url: string, status: number): boolean => {
+    if (!isTelling(method, status)) return false
+    if (Math.random() < sampleRate || learner.samplesLike(method, url, status) < WARM) return true
+    passed++
+    if (autoAggregate && progress() === limit) queue.add(checkLimit, 0)
+    return false
+  }
+  const onlooker = watchProxied(queue, capture.recorder, isWanted, (exchange, watch, at) => {
+    if (!autoAggregate && learner.samples >= limit) return
+    capture.observe(exchange, watch, at)
+    checkLimit()
   })
   const server = await forward(target, host, port, onlooker)
   let session: Session
@@ -82,6 +102,10 @@ export async function startProxy(url: string, options: ProxyOptions = {}): Promi
     return saved
   }
   const database = new BackgroundStore(db, save)
+  const release = writeAtSignal((wait) => {
+    queue.drain()
+    database.flush(wait)
+  })
 
   const stopped = asked.then(async () => {
     await server.close()
@@ -90,6 +114,7 @@ export async function startProxy(url: string, options: ProxyOptions = {}): Promi
     database.use((store) => save(store) && endSession(store, session.id), LAST_WAIT)
     const { failure } = database
     database.close()
+    release()
     if (failure) throw failure
     const dropped = queue.dropped + learner.dropped
     return { samples: learner.samples, operations: learner.summaries.size, dropped }

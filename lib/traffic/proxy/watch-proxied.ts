@@ -11,23 +11,25 @@ import { tapRequest } from '../capture/tap'
 
 const now = (): number => performance.timeOrigin + performance.now()
 
-/** Gathers what passes through the proxy, and queues `learn` for each exchange that has ended. */
+/** Gathers what passes through the proxy, and queues `learn` for each wanted exchange that has ended. */
 export function watchProxied(
   queue: Queue,
   recorder: Recorder | undefined,
+  isWanted: (method: string, url: string, status: number) => boolean,
   learn: (exchange: Exchange, watch: Watch | undefined, at: number) => void,
 ): Onlooker {
   return (req) => {
     const { method = '', url = '', headers } = req
     const sent = isReadable(headers['content-type']) ? tapRequest(req) : undefined
-    const began = now()
+    const began = recorder ? now() : 0
     let watch: Watch | undefined
     const begin = (): void => {
-      watch ??= recorder?.begin({ method, url, request: { headers, body: sent?.bytes } }, began)
+      watch ??= recorder?.begin({ method, url, request: { headers, body: sent?.body() } }, began)
     }
     if (recorder) req.once('end', () => queue.add(begin, 0))
 
     return (response) => {
+      if (!recorder && !isWanted(method, url, response.statusCode ?? 0)) return
       const type = response.headers['content-type']
       const got = isReadable(type) ? new Gatherer() : undefined
       const isStream = !got && essenceOf(type ?? '') === 'text/event-stream'
@@ -41,10 +43,10 @@ export function watchProxied(
         if (!response.complete && !isStream) return
         const at = now()
         const size =
-          Math.min(sent?.size ?? 0, MAX_BODY_BYTES) + Math.min(got?.size ?? 0, MAX_BODY_BYTES)
+          Math.min(sent?.size() ?? 0, MAX_BODY_BYTES) + Math.min(got?.size ?? 0, MAX_BODY_BYTES)
         const job = (): void => {
           begin()
-          const request = { headers, body: sent?.bytes }
+          const request = { headers, body: sent?.body() }
           const status = response.statusCode ?? 0
           learn(
             {

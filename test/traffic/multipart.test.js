@@ -3,7 +3,7 @@ const express = require('express')
 const fc = require('fast-check')
 const multer = require('multer')
 const openapi = require('routebook')
-const { startProxy } = require('routebook/traffic')
+const { startProxy, TrafficLearner } = require('routebook/traffic')
 const { FILE, PartReader } = require('../../dist/lib/traffic/capture/multipart')
 const { assertValid, object } = require('../support/documents')
 const { withServer } = require('../support/http')
@@ -37,6 +37,15 @@ describe('multipart bodies', () => {
     )
     fc.assert(property, { seed: 16 })
     assert.equal(read([bytes.length - 20]), undefined)
+  })
+
+  it('have no schema until one has been read', () => {
+    const learner = new TrafficLearner()
+    const headers = { 'content-type': 'multipart/form-data; boundary=b' }
+    learner.observe({ method: 'POST', url: '/a', status: 200, request: { headers, body: '--b' } })
+    assert.deepEqual(learner.toDocument().paths['/a'].post.requestBody.content, {
+      'multipart/form-data': {},
+    })
   })
 
   for (const order of ['before', 'after']) {

@@ -105,7 +105,7 @@ export function toOperation(
 
 function contentOf({ content }: Side, context: SchemaContext): JsonObject | undefined {
   const entries = byKey(Object.entries(content)).map(([type, { shape }]) => {
-    if (isFormType(type))
+    if (isFormType(type) && totalOf(shape) > 0)
       return [type, { schema: toSchema(shape, { ...context, refer: undefined, isText: true }) }]
     if (isJsonType(type)) return [type, { schema: toSchema(shape, context) }]
     return [type, type.startsWith('text/') ? { schema: { type: 'string' } } : {}]

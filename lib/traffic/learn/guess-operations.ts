@@ -60,7 +60,8 @@ export class Learner {
   samplesLike(method: string, url: string, status: number): number {
     const path = this.known?.find(method, pathnameOf(url))?.template ?? this.templateOf(url)[0]
     const key = `${method} ${path}`
-    return (this.confirmed.get(key) ?? this.unconfirmed.get(key))?.responses[status]?.count ?? 0
+    const summary = this.confirmed.get(key) ?? this.unconfirmed.get(key)
+    return summary?.responses[String(status)]?.count ?? 0
   }
 
   /** Gives the key of the operation that it was counted under, if it was. */

@@ -2,7 +2,7 @@ import type { Options } from '../../types/openapi'
 import type { ValidationOptions } from '../../types/validation'
 import { RoutebookError, warn } from '../errors'
 import { isObject, mapValues } from '../schema/json'
-import { asSettings, FLAG, problemWith, SHARE, TEXT, type Rule } from '../settings'
+import { asSettings, FLAG, problemWith, SHARE, TEXT, TEXTS, type Rule } from '../settings'
 import type { EntryDefaults } from './instance'
 
 const isFunction = (value: unknown): boolean => typeof value === 'function'
@@ -56,7 +56,12 @@ const FOR_INSTANCES: Record<keyof Options, Rule> = {
   traffic: [
     'true or an object',
     (value) => typeof value === 'boolean' || isObject(value),
-    { db: TEXT, name: TEXT, sampleRate: SHARE, enums: FLAG },
+    {
+      db: TEXT,
+      name: TEXT,
+      sampleRate: SHARE,
+      enums: ['true, false or an array of names', (value) => FLAG[1](value) || TEXTS[1](value)],
+    },
   ],
   uiFolder: STRING,
   basePath: STRING,

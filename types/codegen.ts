@@ -16,6 +16,8 @@ export interface SchemaModuleOptions {
   moduleSystem?: 'cjs' | 'esm'
   /** Says nothing on stderr. */
   silent?: boolean
+  /** `false` leaves out the `x-` fields of schemas, which ajv refuses in strict mode. */
+  extensions?: boolean
   /** Fetches references to URLs. Off by default. */
   allowRemote?: boolean
   /** Gives the `$id` and `$ref` for an id such as `/components/schemas/Pet`. */
@@ -34,7 +36,7 @@ export interface SchemaMetaData {
   $id: string
   /** The identifier that it is imported under. */
   uniqueName: string
-  /** The definition as the document has it. */
+  /** The definition as the document has it. The fields of what a `$ref` names can be read beside it. */
   openApiDefinition: Loose
   /** The same as JSON Schema. */
   originalSchema: Loose
@@ -63,11 +65,22 @@ export interface SchemaModules {
 export interface PluginContext extends SchemaModules {
   options: SchemaModuleOptions
   utils: {
-    makeRelativeImportPath(params: { fromDirectory: string; to: string }): string
+    makeRelativeImportPath(
+      params: { fromDirectory: string; to: string } & Pick<
+        SchemaModuleOptions,
+        'importExtension' | 'moduleSystem'
+      >,
+    ): string
+    /** Indents and spaces code, and rejects code that does not parse. */
+    formatTypeScript(code: string): Promise<string>
     /** Adds a file, which must be inside the output folder, to those that the run writes. */
     saveFile(params: { path: string[]; data: string }): void
   }
 }
+
+/** A function that makes a plugin from its settings. */
+// eslint-disable-next-line @typescript-eslint/no-invalid-void-type -- so that it can be called with none
+export type Plugin<Settings = void> = (settings: Settings) => SchemaModulePlugin
 
 /** Takes part in a run of `openapiToTsJsonSchema`. */
 export interface SchemaModulePlugin {

@@ -18,6 +18,18 @@ import { addTypes } from './types'
 const program = new Command('routebook')
   .description("Lists an Express app's routes, and writes and uses its OpenAPI document.")
   .version(VERSION)
+  .option('--cwd <folder>', 'run the command in this folder')
+  .hook('preSubcommand', (command) => {
+    const { cwd } = command.opts<{ cwd?: string }>()
+    try {
+      if (cwd !== undefined) process.chdir(cwd)
+    } catch {
+      throw new RoutebookError(
+        'ROUTEBOOK_BAD_OPTION',
+        `--cwd is ${cwd}, which is not a folder that can be entered.`,
+      )
+    }
+  })
   .enablePositionalOptions()
   .exitOverride()
   .showHelpAfterError('Add --help to see how it is used.')

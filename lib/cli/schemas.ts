@@ -2,7 +2,7 @@ import { dirname, resolve } from 'node:path'
 import { Option, type Command } from 'commander'
 import type { SchemaModuleOptions } from '../../types/codegen'
 import { without } from '../schema/json'
-import { loadConfig } from './config'
+import { findConfig, loadConfig } from './config'
 import { allowRemote } from './flags'
 
 interface Flags {
@@ -11,6 +11,7 @@ interface Flags {
   collections?: string[]
   single?: string[]
   config?: string
+  extensions: boolean
 }
 
 export function addSchemas(program: Command): void {
@@ -47,6 +48,7 @@ export function addSchemas(program: Command): void {
         'none',
       ]),
     )
+    .option('--no-extensions', 'leave out x- fields, which ajv refuses in strict mode')
     .option('--silent', 'say nothing unless it fails')
     .option('-c, --config <file>', 'the options of openapiToTsJsonSchema, which flags override')
     .addOption(allowRemote())
@@ -57,14 +59,16 @@ export function addSchemas(program: Command): void {
     .action(
       async (
         file: string | undefined,
-        { input = file, output, collections, single, config, ...rest }: Flags,
+        { input = file, output, collections, single, config: name, extensions, ...rest }: Flags,
       ) => {
+        const config = name && findConfig(name)
         const base = config ? await loadConfig(config) : {}
         const fromConfig = (path: unknown): unknown =>
           typeof path === 'string' ? resolve(dirname(config ?? '.'), path) : path
         const options = without({
           ...base,
           ...rest,
+          extensions: extensions && base.extensions,
           openApiDocument: input ?? fromConfig(base.openApiDocument),
           outputPath: output ?? fromConfig(base.outputPath),
           targets: (collections ?? single) ? { collections, single } : base.targets,

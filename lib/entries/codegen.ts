@@ -7,6 +7,7 @@ export {
 export { fastifyIntegrationPlugin, generateSchemaWith$idPlugin } from '../codegen/import/plugins'
 export { openapiToTsJsonSchema } from '../codegen/import/schema-modules'
 export type {
+  Plugin,
   SchemaMetaData,
   SchemaModuleOptions,
   SchemaModulePlugin,

@@ -22,7 +22,37 @@ export interface ResponseOptions {
   description: string
   /** The name of a component under `examples`. */
   example?: string
+  /** Its media type. By default `application/json`. */
+  mediaType?: string
 }
+
+/** The formats of a number. */
+export type NumberFormat = 'int32' | 'int64' | 'float' | 'double'
+
+/** The formats of a string. */
+export type StringFormat =
+  | 'date-time'
+  | 'time'
+  | 'date'
+  | 'duration'
+  | 'email'
+  | 'idn-email'
+  | 'hostname'
+  | 'idn-hostname'
+  | 'ipv4'
+  | 'ipv6'
+  | 'uuid'
+  | 'uri'
+  | 'uri-reference'
+  | 'uri-template'
+  | 'json-pointer'
+  | 'relative-json-pointer'
+  | 'regex'
+  | 'iri'
+  | 'iri-reference'
+
+/** The formats that Lil' Schemy names. A parameter's marker takes any other too. */
+export type format = StringFormat | NumberFormat
 
 /** Marks a handler as an operation, and gives it back. */
 export function LilPath<Handler>(handler: Handler, _options: PathItemOptions): Handler {
@@ -34,8 +64,12 @@ export function LilResponse<T>(response: T, _options: ResponseOptions): T {
   return response
 }
 
-/** Marks the request's body, which is required unless told otherwise. */
-export type LilBodyParam<T, Required extends boolean = true> = T
+/** Marks the request's body, which is required and JSON unless told otherwise. */
+export type LilBodyParam<
+  T,
+  Required extends boolean = true,
+  MediaType extends string | undefined = undefined,
+> = T
 /** Marks a header, which is required unless told otherwise. */
 export type LilHeader<
   T,

@@ -8,4 +8,7 @@ export {
   generate,
   type LilSchemyOptions,
   type LilSchemyResult,
+  type LilSchemyResult as SchemyResult,
+  type OpenApiOptions,
+  type OpenApiResult,
 } from '../codegen/export/read-markers'

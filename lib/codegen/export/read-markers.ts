@@ -22,20 +22,31 @@ import { markerOf, openSources, locationOf } from '../../typescript/program'
 /** The configuration of `generate`. */
 export interface LilSchemyOptions {
   /** The files to read, the base document, and the file to write. */
-  openApi?: {
-    /** Laid over the generated document: its values win. */
-    base?: Loose
-    /** Globs of the files that call `LilPath`. */
-    entry: string[]
-    /** Where to write the document. Without it, nothing is written. */
-    output?: string
-  }
+  openApi?: OpenApiOptions
+}
+
+/** The part of that configuration that asks for a document. */
+export interface OpenApiOptions {
+  /** Laid over the generated document: its values win. */
+  base?: Loose
+  /** Globs of the files that call `LilPath`. */
+  entry: string[]
+  /** Where to write the document. Without it, nothing is written. */
+  output?: string
 }
 
 /** What `generate` has made. */
 export interface LilSchemyResult {
   /** The document, if one was asked for. */
-  openApi?: { schema: string; filepath: string | undefined }
+  openApi?: OpenApiResult
+}
+
+/** A generated document. */
+export interface OpenApiResult {
+  /** Its text. */
+  schema: string
+  /** Where it was written, if it was. */
+  filepath: string | undefined
 }
 
 /** Writes a document from the `LilPath` calls in some files, without running them. */

@@ -2,11 +2,11 @@ import { dirname, join } from 'node:path'
 import type { SchemaMetaData, SchemaModuleOptions } from '../../../types/codegen'
 import { RoutebookError } from '../../errors'
 import { modernise } from '../../schema/convert-document'
+import { convertNode } from '../../schema/dialect'
 import {
   asArray,
   asObject,
   getOwn,
-  isObject,
   mapValues,
   objectAt,
   setOwn,
@@ -15,9 +15,11 @@ import {
 } from '../../schema/json'
 import { schemaOfParameter } from '../../schema/operations'
 import { operationsIn } from '../../schema/path-item'
-import { dereference, keysOfRef, toPointer } from '../../schema/pointer'
-import { mapChildren, mapTree, type Kind } from '../../schema/walk'
+import { dereference, keysOfRef, resolveRef, toPointer, toRef } from '../../schema/pointer'
+import { mapTree, type Kind } from '../../schema/walk'
+import { idOf, markAsData, seeThroughRefs } from './references'
 import { Identifiers } from './syntax'
+import { Targets } from './targets'
 
 /** Keywords that OpenAPI adds to JSON Schema, or that mean something else once a schema is copied. */
 const NOT_JSON_SCHEMA = new Set([
@@ -30,52 +32,39 @@ const NOT_JSON_SCHEMA = new Set([
   '$schema',
 ])
 
-export interface Definition {
-  meta: SchemaMetaData
-  kind: Kind
-}
-
-/** Gives the id of what a reference points at. */
-export function idOf(ref: string): string {
-  return toPointer(...(keysOfRef(ref) ?? [ref]))
-}
+/** Fields that hold a user's values. Outside a schema, `examples` holds Example Objects. */
+const DATA = new Set(['const', 'enum', 'default', 'example', 'value', 'dataValue'])
 
 /** Gives the targets, and all that they refer to, as JSON Schema with a place in the output each. */
 export function collectDefinitions(
   original: JsonObject,
   options: SchemaModuleOptions,
   outputPath: string,
-): Map<string, Definition> {
-  const document = modernise(original)
-  const { collections = [], single = [] } = options.targets
-  const wanted = [
-    ...collections.flatMap((path) => {
-      const keys = keysOfTarget(document, path)
-      return Object.keys(asObject(keys.reduce(getOwn, document)))
-        .filter((key) => !key.startsWith('x-'))
-        .map((key) => [...keys, key])
-    }),
-    ...single.map((path) => keysOfTarget(document, path)),
-  ]
-  const targets = new Set(wanted.map((keys) => toPointer(...keys)))
+): Map<string, SchemaMetaData> {
+  const targets = new Targets(modernise(original), options)
+  const wanted = [...targets.wanted]
+  const asked = new Set(wanted.map((keys) => toPointer(...keys)))
   const referred = new Set<string>()
-  const definitions = new Map<string, Definition>()
+  const definitions = new Map<string, SchemaMetaData>()
   const identifiers = new Identifiers()
   const files = new Set<string>()
 
   for (const keys of wanted) {
     const id = toPointer(...keys)
     if (definitions.has(id)) continue
-    const node = keys.reduce(getOwn, document)
+    const node = targets.at(keys)
     if (node === undefined)
       throw new RoutebookError(
         'ROUTEBOOK_BAD_REF',
         `The document refers to #${id}, which is not in it.`,
       )
-    const kind = kindAt(document, keys)
-    const originalSchema = toJsonSchema(node, kind, document, options, (ref) => {
-      referred.add(idOf(ref))
-      wanted.push(keysOfRef(ref) ?? [ref])
+    const kind = targets.kindAt(keys) ?? 'schema'
+    const originalSchema = toJsonSchema(node, kind, targets.document, options, (ref) => {
+      const given = keysOfRef(ref) ?? [ref]
+      const shown = targets.shown(given)
+      referred.add(toPointer(...shown))
+      wanted.push(shown)
+      return shown === given ? ref : toRef(...shown)
     })
     // Names that differ only in case are one file on macOS and Windows.
     const stem = join(outputPath, ...keys.map(toFileName))
@@ -91,57 +80,29 @@ export function collectDefinitions(
           .map((word, index) => (index > 0 ? word.charAt(0).toUpperCase() + word.slice(1) : word))
           .join(''),
       ),
-      openApiDefinition: (keys.reduce(getOwn, original) ?? node) as JsonObject,
+      openApiDefinition: (targets.upgraded(keys).reduce(getOwn, original) ?? node) as JsonObject,
       originalSchema: originalSchema as JsonObject,
       isRef: false,
-      shouldBeGenerated: targets.has(id) || options.refHandling !== 'inline',
+      shouldBeGenerated: asked.has(id) || options.refHandling !== 'inline',
       absoluteDirName: dirname(path),
       absolutePath: `${path}.ts`,
       absoluteImportPath: path,
     }
-    definitions.set(id, { meta, kind })
+    definitions.set(id, meta)
   }
-  for (const { meta } of definitions.values()) meta.isRef = referred.has(meta.id)
+  for (const meta of definitions.values()) meta.isRef = referred.has(meta.id)
   return definitions
 }
 
-/** Splits dot notation, in which a key such as `/v1.0/users` may hold dots itself. */
-function keysOfTarget(document: JsonObject, path: string): string[] {
-  const find = (node: unknown, rest: string[]): string[] | undefined => {
-    if (rest.length === 0) return []
-    for (let count = rest.length; count > 0; count--) {
-      const key = rest.slice(0, count).join('.')
-      const tail =
-        getOwn(node, key) === undefined ? undefined : find(getOwn(node, key), rest.slice(count))
-      if (tail) return [key, ...tail]
-    }
-    return undefined
+/** Lets plugins and callers read both forms of each definition as if they had no references. */
+export function dereferenceAll(
+  definitions: Map<string, SchemaMetaData>,
+  original: JsonObject,
+): void {
+  for (const { openApiDefinition, originalSchema } of definitions.values()) {
+    seeThroughRefs(openApiDefinition, (ref) => resolveRef(original, ref))
+    seeThroughRefs(originalSchema, (ref) => definitions.get(idOf(ref))?.originalSchema)
   }
-  const keys = find(document, path.split('.'))
-  if (keys) return keys
-  throw new RoutebookError(
-    'ROUTEBOOK_BAD_OPTION',
-    `The document has no "${path}". Name a target such as components.schemas or paths./users/{id}.`,
-  )
-}
-
-/** Finds what kind of object is at some keys. Each holder is cut down to the one child on the way. */
-function kindAt(document: JsonObject, keys: string[]): Kind {
-  let [node, kind, rest]: [unknown, Kind, string[]] = [document, 'document', keys]
-  for (let [first, second = ''] = rest; first !== undefined; [first, second = ''] = rest) {
-    const value = getOwn(node, first)
-    const before = rest
-    mapChildren(
-      { [first]: isObject(value) ? { [second]: getOwn(value, second) } : value },
-      kind,
-      (_, childKind, path) => {
-        if (path.every((key, index) => key === before[index]))
-          [node, kind, rest] = [path.reduce(getOwn, node), childKind, before.slice(path.length)]
-      },
-    )
-    if (rest === before) return 'schema'
-  }
-  return kind
 }
 
 /** No name can leave its folder, or be one that a file system refuses. */
@@ -155,30 +116,53 @@ function toJsonSchema(
   kind: Kind,
   document: JsonObject,
   options: SchemaModuleOptions,
-  onRef: (ref: string) => void,
+  onRef: (ref: string) => string,
 ): unknown {
   const convert = (each: unknown, eachKind: Kind): unknown =>
     mapTree(each, eachKind, (object, objectKind) => {
       if (objectKind === 'parameter' && typeof object.$ref === 'string')
         return convert(dereference(document, object) ?? {}, 'parameter')
-      if (objectKind === 'pathItem') return groupParameters(object)
       const result =
         objectKind === 'schema'
-          ? mapValues(object, (value, key) =>
-              NOT_JSON_SCHEMA.has(key) || key.startsWith('x-') ? undefined : value,
-            )
-          : object
-      if (objectKind === 'schema') options.schemaPatcher?.({ schema: result })
-      if (typeof result.$ref === 'string') onRef(result.$ref)
+          ? plainSchema(object, options)
+          : objectKind === 'pathItem'
+            ? groupParameters(object, options)
+            : object
+      for (const key of Object.keys(result)) {
+        const isData = objectKind === 'schema' ? key === 'examples' : objectKind === 'link'
+        if (isData || DATA.has(key) || key.startsWith('x-')) markAsData(result[key])
+      }
+      // A nullable reference has moved into a union.
+      for (const holder of [result, ...(object.nullable ? asArray(result.anyOf) : [])].map(
+        asObject,
+      ))
+        if (typeof holder.$ref === 'string') holder.$ref = onRef(holder.$ref)
       return result
     })
   const result = convert(node, kind)
   if (kind === 'parameter') return schemaOfParameter(asObject(result)) ?? {}
-  return kind === 'operation' ? asObject(groupParameters({ get: result }).get) : result
+  return kind === 'operation' ? asObject(groupParameters({ get: result }, options).get) : result
+}
+
+function plainSchema(given: JsonObject, options: SchemaModuleOptions): JsonObject {
+  const kept = mapValues(given, (value, key) =>
+    NOT_JSON_SCHEMA.has(key) || (options.extensions === false && key.startsWith('x-'))
+      ? undefined
+      : value,
+  )
+  // Documents of 3.1 still say `nullable`, and mean it.
+  const schema =
+    given.nullable !== true
+      ? kept
+      : '$ref' in kept
+        ? { anyOf: [kept, { type: 'null' }] }
+        : convertNode({ ...kept, nullable: true }, 'schema', '3.0', '3.1')
+  options.schemaPatcher?.({ schema })
+  return schema
 }
 
 /** Turns lists of parameters into one object schema for each location, as validators want them. */
-function groupParameters(item: JsonObject): JsonObject {
+function groupParameters(item: JsonObject, options: SchemaModuleOptions): JsonObject {
   const grouped = (parameters: unknown[]): JsonObject | undefined => {
     const groups: JsonObject = {}
     for (const parameter of parameters.map(asObject)) {
@@ -191,6 +175,10 @@ function groupParameters(item: JsonObject): JsonObject {
       )
       setOwn(group, 'required', parameter.required ? [...others, parameter.name] : others)
     }
+    for (const schema of Object.values(groups))
+      options.schemaPatcher?.({ schema: asObject(schema) })
+    // `header` is OpenAPI's name, and `headers` that of Fastify and openapi-ts-json-schema.
+    if (groups.header) groups.headers = groups.header
     return parameters.length > 0 ? groups : undefined
   }
   for (const [, operation] of operationsIn(item)) {

@@ -1,6 +1,6 @@
 import { STATUS_CODES } from 'node:http'
 import { ts } from 'ts-morph'
-import { asObject, type JsonObject } from '../../schema/json'
+import { asObject, getOwn, type JsonObject } from '../../schema/json'
 import { toRef } from '../../schema/pointer'
 import { unite } from '../../schema/union'
 import type { Converter } from '../../typescript/convert/converter'
@@ -9,8 +9,9 @@ import { withDoc } from '../../typescript/convert/keywords'
 import { withAliasDocs } from '../../typescript/convert/objects'
 import { docOf } from '../../typescript/doc-comment'
 import { toParameter } from '../write/parameter'
+import { StandIns } from './stand-ins'
 import { bare, EMPTY_SCOPE, isFunction, type Value } from './static-value'
-import { isOwn, markerOf, membersOf, targetOf } from '../../typescript/program'
+import { isOwn, locationOf, markerOf, membersOf, targetOf } from '../../typescript/program'
 
 export interface Tools {
   evaluator: Evaluator
@@ -89,10 +90,37 @@ function noteResponse(call: ts.CallExpression, { responses }: Marked, tools: Too
     ? checker.getTypeFromTypeNode(call.typeArguments[0])
     : value && checker.getTypeAtLocation(value)
   const type = given && checker.getBaseTypeOfLiteralType(checker.getAwaitedType(given) ?? given)
+  const standIns = new StandIns(converter)
   const schema =
-    type && !(type.flags & ts.TypeFlags.Null) ? converter.schemaOf({ type }) : undefined
+    (call.typeArguments?.[0]
+      ? standIns.ofType(call.typeArguments[0])
+      : value && standIns.ofValue(value)) ??
+    (type && !(type.flags & ts.TypeFlags.Null) ? converter.schemaOf({ type }) : undefined)
+  const named = optionOf(call, 'mediaType', tools)
+  const texts = textsOf(named, tools)
+  const mediaTypes =
+    texts.length > 0
+      ? texts
+      : mediaTypesOf(named.kind === 'expression' ? named.node : undefined, converter)
   for (const status of statusesOf(code, checker)) {
-    const earlier = asObject(asObject(asObject(responses[status]).content)['application/json'])
+    const earlier = asObject(responses[status]).content as JsonObject | undefined
+    const hasBody = schema !== undefined || texts.length > 0
+    responses[status] = {
+      description: description ?? STATUS_CODES[status] ?? '',
+      content: hasBody ? withContent(earlier, mediaTypes, schema, example) : earlier,
+    }
+  }
+}
+
+/** Adds a body to a `content` map. Bodies of one media type are alternatives. */
+function withContent(
+  content: JsonObject | undefined,
+  mediaTypes: string[],
+  schema: JsonObject | undefined,
+  example?: string,
+): JsonObject {
+  const added = mediaTypes.map((mediaType): [string, JsonObject] => {
+    const earlier = asObject(getOwn(content, mediaType))
     const schemas = [earlier.schema as JsonObject | undefined, schema].filter(
       (each) => each !== undefined,
     )
@@ -102,10 +130,23 @@ function noteResponse(call: ts.CallExpression, { responses }: Marked, tools: Too
           [example]: { $ref: toRef('components', 'examples', example) },
         }
       : earlier.examples
-    const content =
-      schemas.length > 0 ? { 'application/json': { schema: unite(schemas), examples } } : undefined
-    responses[status] = { description: description ?? STATUS_CODES[status] ?? '', content }
-  }
+    return [mediaType, { schema: schemas.length > 0 ? unite(schemas) : undefined, examples }]
+  })
+  return { ...content, ...Object.fromEntries(added) }
+}
+
+/** Gives the media types that a type or a value names, or else JSON. */
+function mediaTypesOf(node: ts.Node | undefined, converter: Converter): string[] {
+  const type = node && converter.sources.checker.getTypeAtLocation(node)
+  const members = (type ? membersOf(type) : []).filter(
+    ({ flags }) => !(flags & ts.TypeFlags.Undefined),
+  )
+  const named = members.flatMap((each) => (each.isStringLiteral() ? each.value : []))
+  if (node && named.length < members.length)
+    converter.warnings.add(
+      `${locationOf(node, converter.sources)}: the media type is not a constant, so application/json is assumed.`,
+    )
+  return named.length > 0 ? named : ['application/json']
 }
 
 function statusesOf(code: Value, checker: ts.TypeChecker): string[] {
@@ -117,18 +158,25 @@ function statusesOf(code: Value, checker: ts.TypeChecker): string[] {
 function noteInput(node: ts.TypeReferenceNode, marker: string, marked: Marked, tools: Tools): void {
   const { converter } = tools
   const { checker } = converter.sources
-  const [inner, needed, format] = node.typeArguments ?? []
+  // The third argument is a parameter's format, or a body's media type.
+  const [inner, needed, third] = node.typeArguments ?? []
   const location = LOCATIONS[marker]
   const plain =
     inner && (location ?? marker === 'LilBodyParam')
-      ? converter.schemaOf({ type: checker.getTypeFromTypeNode(inner) })
+      ? new StandIns(converter).wholeType(inner)
       : undefined
   if (!plain) return
   const holder = ts.findAncestor(node.parent, (each) => !ts.isTypeNode(each)) ?? node
   const isOptional =
     marker === 'LilQueryParam' || (ts.isPropertySignature(holder) && !!holder.questionToken)
-  const required = needed ? needed.getText() === 'true' : !isOptional
-  const formatType = format && checker.getTypeFromTypeNode(format)
+  const required = needed
+    ? checker.typeToString(
+        checker.getTypeFromTypeNode(needed),
+        undefined,
+        ts.TypeFormatFlags.InTypeAlias,
+      ) === 'true'
+    : !isOptional
+  const formatType = location && third ? checker.getTypeFromTypeNode(third) : undefined
   const doc = ts.isPropertySignature(holder) ? docOf(holder) : undefined
   const tags: [string, string][] = [
     ...(doc?.tags ?? []),
@@ -140,8 +188,17 @@ function noteInput(node: ts.TypeReferenceNode, marker: string, marked: Marked, t
     ),
   )
   const name = nameAt(holder, tools)
-  if (!location) marked.requestBody = { required, content: { 'application/json': { schema } } }
-  else if (name && !marked.parameters.some((each) => each.name === name && each.in === location)) {
+  if (!location) {
+    const bodies = mediaTypesOf(third, converter).map((each): [string, JsonObject] => [
+      each,
+      { schema },
+    ])
+    const content = { ...asObject(marked.requestBody?.content), ...Object.fromEntries(bodies) }
+    marked.requestBody = { required, content }
+  } else if (
+    name &&
+    !marked.parameters.some((each) => each.name === name && each.in === location)
+  ) {
     marked.parameters.push(toParameter({ name, schema, required }, location, tools))
   }
 }

@@ -79,7 +79,6 @@ export interface PluginContext extends SchemaModules {
 }
 
 /** A function that makes a plugin from its settings. */
-// eslint-disable-next-line @typescript-eslint/no-invalid-void-type -- so that it can be called with none
 export type Plugin<Settings = void> = (settings: Settings) => SchemaModulePlugin
 
 /** Takes part in a run of `openapiToTsJsonSchema`. */

@@ -15,7 +15,8 @@ const RESPONSES = [
   ['cats[0]', 'Cat'],
   ['[cat, ...cats]', 'Cat[]'],
   ['maybe', 'Cat|null'],
-  ['maybe ? maybe : cat', 'Cat'],
+  // Without the markers' package the type is `any`, which no test narrows.
+  ['maybe ? maybe : cat', 'Cat', 'Cat|null'],
   ['Date.now() ? cat : 1', 'Cat|number'],
   ['{ cat, more: { cats }, count: 1 }', '{cat:Cat,more:{cats:Cat[]},count:number}'],
   ['req.body', 'Cat'],
@@ -55,7 +56,10 @@ describe('generate', () => {
       assert.deepEqual(briefOperation(paths['/subs'].post).split('; '), [
         'query n:number',
         'body Cat',
-        ...RESPONSES.map(([, type], index) => `${210 + index} ${type}`),
+        ...RESPONSES.map(
+          ([, type, alone = type], index) =>
+            `${210 + index} ${from === 'routebook/markers' ? type : alone}`,
+        ),
         '400 Cat',
       ])
       const { post } = paths['/media']

@@ -25,7 +25,7 @@ import { convertPrimitive, isBinaryType } from './primitives'
 import { bytesAsJson, markSent, SentSchemas } from './sent'
 import { convertUnion, presentMemberOf } from './unions'
 import { applyUtility, isOpen } from './utilities'
-import { read, type Note, type Reading, type Written } from './written'
+import { read, typeOf, type Note, type Reading, type Written } from './written'
 import { convertZodError } from './zod-error'
 
 export interface SchemaOptions {
@@ -36,6 +36,7 @@ export interface SchemaOptions {
 /** How often a generic type may nest in itself, with new arguments each time, before it is cut. */
 const MAX_EXPANSIONS = 12
 const MAX_DEPTH = 100
+const MAX_STAND_INS = 6
 
 const LEFT_OUT = ts.TypeFlags.VoidLike | ts.TypeFlags.Never | ts.TypeFlags.ESSymbolLike
 
@@ -58,6 +59,7 @@ export class Converter {
   private readonly selfReferences = new Map<ts.Type, JsonObject>()
   private readonly referred = new Map<ts.Symbol, JsonObject>()
   private readonly endless = new Set<ts.Symbol | undefined>()
+  private standIns = 0
   private substitutions: Substitutions | undefined
   private readonly context: Context
 
@@ -131,8 +133,8 @@ export class Converter {
     const present = type.aliasSymbol ? undefined : presentMemberOf(type)
     if (present) return this.convert(present, written, outer)
     this.graph.add(this.path.at(-1), type)
-    const { notes, forms } = read(written, checker)
-    const schema = this.convertBare(type, forms)
+    const { notes, forms, standIn } = read(written, checker)
+    const schema = this.convertStandIn(standIn, forms) ?? this.convertBare(type, forms)
     if (!schema || notes.length + outer.length === 0) return schema
 
     const inside = this.noted.get(this.components.behind(schema))
@@ -150,6 +152,27 @@ export class Converter {
       return withNotes(whole, type, [...all, ...inside], this.context)
     }
     return withNotes(schema, type, all, this.context)
+  }
+
+  /** Documents what `LilSub` names, alone or in a union. */
+  private convertStandIn(standIn: Written | undefined, [form]: Written[]): JsonObject | undefined {
+    const { checker } = this.sources
+    const members =
+      form && ts.isUnionTypeNode(form.node)
+        ? form.node.types.map((node) => ({ ...form, node }))
+        : []
+    const isMarked = (each: Written): boolean =>
+      ts.isTypeReferenceNode(each.node) &&
+      !!each.node.typeArguments &&
+      !!read([each], checker).standIn
+    const parts = standIn ? [standIn] : members.some(isMarked) ? members : []
+    if (parts.length === 0) return undefined
+    // An alias may stand in for itself.
+    if (this.standIns >= MAX_STAND_INS) return {}
+    this.standIns++
+    const schemas = parts.map((each) => this.convert(typeOf(each, checker), [each]))
+    this.standIns--
+    return unite(schemas.filter((each) => each !== undefined))
   }
 
   private convertBare(type: ts.Type, forms: Written[]): JsonObject | undefined {

@@ -33,6 +33,8 @@ export interface Reading {
   forms: Written[]
   /** Whether the trail ended at something that only the checker can work out. */
   isLost?: boolean
+  /** The `To` of a `LilSub` on the trail, which is documented in the type's place. */
+  standIn?: Written
 }
 
 const MAX_STEPS = 40
@@ -83,7 +85,9 @@ export function read(all: Written[], checker: ts.TypeChecker, depth = 0): Readin
       const symbol = symbolOf(node, checker)
       const bound = bindings?.get(symbol)
       const declaration = symbol?.declarations?.find(isTypeDeclaration)
-      const [first] = node.typeArguments ?? []
+      const [first, second] = node.typeArguments ?? []
+      if (second && all.length === 1 && !how.isSide && isLilSub(node, symbol))
+        reading.standIn ??= { node: second, bindings }
       const standard = declaration && isStandard(declaration) ? (symbol?.name ?? '') : ''
       const except = RESHAPED.get(standard)
       if (except && first)
@@ -200,6 +204,12 @@ function isReference(node: ts.Node): node is Reference {
     ts.isExpressionWithTypeArguments(node) ||
     ts.isImportTypeNode(node)
   )
+}
+
+/** The marker's package need not be installed, and then only its name is known. */
+function isLilSub(node: Reference, symbol: ts.Symbol | undefined): boolean {
+  const name = ts.isTypeReferenceNode(node) && ts.isIdentifier(node.typeName) && node.typeName.text
+  return symbol?.name === 'LilSub' || name === 'LilSub'
 }
 
 function isTypeDeclaration(node: ts.Node): node is TypeDeclaration {

@@ -219,7 +219,10 @@ app.get('/made', (_req, res) => { const book: IBook = Book.hydrate({ title: 't' 
     const packages = ['mongoose', 'typedi', 'reflect-metadata'].map((name) => [name, name])
     const app = await readApp({ 'app.ts': source }, Object.fromEntries(packages))
     assert.equal(app.brief('GET /books'), '200 {books:Book[]}')
-    assert.equal(app.brief('GET /made'), '200 {title?:string,owner?:string,_id?:string,__v?:number}')
+    assert.equal(
+      app.brief('GET /made'),
+      '200 {title?:string,owner?:string,_id?:string,__v?:number}',
+    )
     assert.equal(
       app.brief('GET /books/{id}'),
       'path id:string; 200 {owner?:string,fresh:string}; 400',

@@ -53,9 +53,9 @@ export function printDiff(before: JsonObject, after: JsonObject, flags: DiffFlag
     'Other changes': changes.slice(breaking.length),
   }).filter(([, list]) => list.length > 0)
   const blocks = sections.map(([title, list]) => {
-    const lines = list.map(({ operation, place, message }) =>
+    const lines = list.map(({ operation, place, message, unjudged }) =>
       printable(
-        `${operation}${place && `: ${place}`}${/^(?:was|became|no|may) /.test(message) || !place ? '' : ':'} ${message}`,
+        `${operation}${place && `: ${place}`}${/^(?:was|became|no|may) /.test(message) || !place ? '' : ':'} ${message}${unjudged ? ' (cannot be judged)' : ''}`,
       ).replaceAll('\n', ' '),
     )
     return format === 'markdown'

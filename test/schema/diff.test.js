@@ -18,6 +18,23 @@ const verdict = (changes) =>
         .filter((side) => changes.some((each) => each.breaking && each.place.startsWith(side)))
         .join(' ') || 'safe'
 const tagged = (kind, more) => object({ kind: { const: kind }, ...more })
+const needing = (kind) => ({ ...tagged(kind), required: ['kind'] })
+const calling = (schema) =>
+  documentOf({
+    callbacks: { done: { '{$request.body#/url}': { post: { requestBody: json(schema) } } } },
+  })
+const heirs = (...names) =>
+  documentOf(
+    { requestBody: json(ref('Pet')) },
+    {
+      components: {
+        schemas: {
+          Pet: { discriminator: { propertyName: 'kind' } },
+          ...Object.fromEntries(names.map((name) => [name, { allOf: [ref('Pet')] }])),
+        },
+      },
+    },
+  )
 
 describe('the diff', () => {
   // What breaks going from the first to the second, and going back.
@@ -58,7 +75,7 @@ describe('the diff', () => {
       object({}),
       { ...object({}), additionalProperties: false },
       'request',
-      'safe',
+      'response',
     ],
     [
       'a variant',
@@ -67,7 +84,36 @@ describe('the diff', () => {
       'response',
       'request',
     ],
-    ['a first variant', tagged('a'), { oneOf: [tagged('b'), tagged('a')] }, 'response', 'request'],
+    [
+      'a first variant',
+      needing('a'),
+      { oneOf: [needing('b'), needing('a')] },
+      'response',
+      'request',
+    ],
+    [
+      'variants that overlap',
+      tagged('a'),
+      { oneOf: [tagged('b'), tagged('a')] },
+      'request response',
+      'request response',
+    ],
+    ['minContains', { contains: int }, { contains: int, minContains: 2 }, 'request', 'response'],
+    ['a default', { default: 1 }, { default: 2 }, 'safe', 'safe'],
+    [
+      'an unknown keyword',
+      { range: [1, 2] },
+      { range: [1, 3] },
+      'request response',
+      'request response',
+    ],
+    [
+      'a respelt type',
+      { oneOf: [{ ...text, title: 'a' }, int] },
+      { type: ['string', 'integer'] },
+      'same',
+      'same',
+    ],
     [
       'inside a variant',
       { oneOf: [tagged('a', { n: int }), text] },
@@ -157,6 +203,20 @@ describe('the diff', () => {
       documentOf({ requestBody: json(int) }),
       documentOf({ requestBody: { content: { 'text/plain': {} } } }),
       [true, false],
+    ],
+    ['a wider callback', calling(int), calling({}), [true]],
+    ['a dropped heir', heirs('Cat', 'Dog'), heirs('Cat'), [true]],
+    [
+      'a moved base path',
+      documentOf({}, { servers: [{ url: '/v1' }] }),
+      documentOf({}),
+      [true, false],
+    ],
+    [
+      'a prefix moved into the path',
+      documentOf({}, { servers: [{ url: '/v1' }] }),
+      documentOf({}, { path: '/v1/a' }),
+      [false],
     ],
     ['new security', documentOf({}), documentOf({}, { security: [{ key: [] }] }), [true]],
     [

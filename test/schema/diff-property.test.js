@@ -117,6 +117,8 @@ describe('the diff, judged by ajv', () => {
     fc.assert(
       fc.property(schema, edits, fc.boolean(), (first, change, isBack) => {
         const pair = [first, edit(first, change)].map(declaring)
+        // Beside `prefixItems`, ajv lets an empty array pass `contains`.
+        fc.pre(!pair.flatMap(nodesOf).some((node) => node.contains && node.prefixItems))
         const [old, now] = isBack ? pair.reverse() : pair
         const breaks = diffDocuments(documentOf(old), documentOf(now)).filter(
           (each) => each.breaking,

@@ -99,6 +99,7 @@ describe('the diff', () => {
       'request response',
     ],
     ['minContains', { contains: int }, { contains: int, minContains: 2 }, 'request', 'response'],
+    ['a value that fits twice', text, { oneOf: [text, { const: 'a' }] }, 'request', 'response'],
     ['a default', { default: 1 }, { default: 2 }, 'safe', 'safe'],
     [
       'an unknown keyword',

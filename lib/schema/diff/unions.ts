@@ -50,9 +50,11 @@ export function compareVariants(pair: Pair): boolean {
 
   /** A value must fit no rival: because it cannot, or because the sender rules such values out too. */
   const avoidRivals = (claim: Claim, from: Variant, to: Variant): void => {
+    // The member alone: the whole variant has the `oneOf` in it, which is what is in question.
+    const chosen = rivalOf(receiver, to.member ?? {})
     for (const rival of isDiscriminated ? [] : to.rivals) {
       const view = rivalOf(receiver, rival)
-      if (areDisjoint(from.view, view, isNeverSent) || areDisjoint(to.view, view)) continue
+      if (areDisjoint(from.view, view, isNeverSent) || areDisjoint(chosen, view)) continue
       if (from.rivals.some((own) => differOnlyInTag(from.view, rivalOf(sender, own), view)))
         continue
       const isTwin = (each: JsonObject): number => Number(textOf(each) === textOf(rival))

@@ -67,12 +67,12 @@ describe('the package', () => {
         "swagger: '2.0'\npaths: { /c: { get: { responses: { 204: { description: Done } } } } }",
       )
       assert.match(run(app, 'npx', '--no', 'routebook', 'import', 'old.yaml'), /GET/)
-      if (process.getBuiltinModule('node:sqlite')) return
-      write('typed.ts', '')
-      assert.throws(
-        () => run(app, 'npx', '--no', 'routebook', 'spec', 'typed.ts'),
-        /npm install --save-dev tsx/,
+      write(
+        'typed.ts',
+        "const path: string = '/d'; require('express')().get(path, () => {}).listen(80)",
       )
+      assert.match(run(app, 'npx', '--no', 'routebook', 'spec', 'typed.ts'), /"\/d"/)
+      if (process.getBuiltinModule('node:sqlite')) return
       assert.throws(
         () => run(app, 'npx', '--no', 'routebook', 'traffic', 'export'),
         /npm install libsql/,

@@ -1,6 +1,6 @@
 // Two copies of routebook share one registry, so each release must work beside this one.
 const assert = require('node:assert/strict')
-const { execFileSync } = require('node:child_process')
+const { execFileSync, spawnSync } = require('node:child_process')
 const fs = require('node:fs')
 const path = require('node:path')
 const { makeProject, root } = require('../support/project')
@@ -28,7 +28,10 @@ for (const release of RELEASES) {
   describe(`beside the release ${release} in one process`, () => {
     const project = makeProject({ 'app.js': APP }, { supertest: 'supertest' })
     const cwd = path.join(project.folder, 'released')
-    before(() => {
+    before(function () {
+      // A shallow clone does not have the release.
+      if (spawnSync('git', ['cat-file', '-e', release], { cwd: root }).status !== 0) this.skip()
+      // Its build needs @scalar/openapi-upgrader, which is a dev dependency for that alone.
       fs.mkdirSync(cwd)
       const input = execFileSync('git', ['archive', release], { cwd: root, maxBuffer: 1e8 })
       execFileSync('tar', ['x'], { cwd, input })

@@ -10,7 +10,8 @@ const { until, withServing } = require('../support/traffic')
 
 const overStdio = (args, cwd, env) =>
   new StdioClientTransport({ command: process.execPath, args, cwd, env, stderr: 'ignore' })
-const echo = (req, res) => res.end(`${req.method} ${req.headers.authorization}`)
+const echo = (req, res) =>
+  res.end(`${req.method} by ${req.headers.authorization === 'Bearer abc' ? 'the owner' : 'nobody'}`)
 
 describe('McpApi', () => {
   it("gives bettermcp's codes for mistakes in its set-up", async () => {
@@ -89,7 +90,7 @@ describe('routebook mcp serve', () => {
         'mcp.yaml',
       ]
       await withAgent(overStdio(args, project.folder, { AUTH: 'Bearer abc' }), async ({ call }) => {
-        assert.equal((await call('DELETE /orders/1')).body, 'DELETE Bearer abc')
+        assert.equal((await call('DELETE /orders/1')).body, 'DELETE by the owner')
         assert.equal((await call('POST /orders/1')).simulated, true)
       })
       assert.match(
@@ -118,7 +119,7 @@ describe('routebook mcp serve', () => {
         ],
         async ({ url, child, ended }) => {
           await withAgent(url, async ({ call, report }) => {
-            assert.equal((await call('POST /orders/1')).body, 'POST undefined')
+            assert.equal((await call('POST /orders/1')).body, 'POST by nobody')
             assert.equal(
               (await report({ endpoint: '/orders', category: 'timeout', message: 'Slow' }))
                 .recorded,

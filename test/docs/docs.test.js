@@ -5,6 +5,7 @@ const path = require('node:path')
 const { shop } = require('../support/mcp')
 const { makeProject, root } = require('../support/project')
 const { briefOperation } = require('../support/typed')
+const { fileNameOf } = require('../support/walk-through')
 
 const pages = [
   'README.md',
@@ -17,7 +18,8 @@ const read = (page) => fs.readFileSync(path.join(root, page), 'utf8')
 const blocksOf = (...languages) =>
   pages.flatMap((page) =>
     [...read(page).matchAll(/^```(\w+)\n([^]*?)^```/gm)]
-      .filter(([, language]) => languages.includes(language))
+      // A block that names its file is run with its page, by walk-through.test.js.
+      .filter(([, language, code]) => languages.includes(language) && !fileNameOf(code))
       .map(([, language, code], index) => ({
         file: `${path.basename(page, '.md')}-${index + 1}.${language}`,
         code,

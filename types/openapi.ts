@@ -48,6 +48,11 @@ export interface Options extends ValidationOptions {
   htmlui?: boolean | 'swagger-ui' | readonly string[]
   /** The folder that holds the files of swagger-ui-dist, for an app that is bundled. */
   uiFolder?: string
+  /**
+   * Derives the tags, summaries and operationIds that are missing, and makes components of bodies that
+   * operations share. On by default with `types`, but not in `routebook/compat`.
+   */
+  names?: boolean
   /** Stripped from the start of each path in the document. */
   basePath?: string
   /** Handlers by scheme name. Without this option, `security` only documents. */

@@ -23,6 +23,7 @@ export function addSpec(program: Command): void {
       "read the handlers' types (the default, unless the app's openapi() has them off)",
     )
     .option('--no-types', "do not read the handlers' types")
+    .option('--no-names', 'derive no tags, summaries, operationIds or shared bodies')
     .action(async (entry: string | undefined, flags: Flags) => {
       assertCheckable(flags)
       const { document, summary, explanation } = await runApp(entry, flags, 'spec', {

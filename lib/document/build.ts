@@ -14,6 +14,7 @@ import { BasePaths, type BasePath } from './base-paths'
 import { markOf } from './marks'
 import type { Catalog } from './catalog'
 import { annotationsOf, mergeOperation, withInherited, type Merging } from './merge-operation'
+import { addNames, type Routed } from './names'
 import { withPathParameters } from './path-parameters'
 import { byOutline, operationsOf, type OperationRoutes } from './operation-routes'
 import { withRefusals } from './refusals'
@@ -30,6 +31,8 @@ export interface BuildOptions extends TemplateOptions {
   mountPath?: string | undefined
   /** Keeps to what the base document and the annotations say, as the predecessor does. */
   isCompat: boolean
+  /** Derives the names that operations and their shared bodies lack. */
+  names: boolean
   validation: ValidationOptions & { security?: unknown }
 }
 
@@ -60,6 +63,7 @@ export function buildDocument(
   const routed = byOutline(routes.filter(isOperation), options, isQuiet)
   const basePaths = new BasePaths(document, routed)
   const keys = new Map<string, string>()
+  const placed: Routed[] = []
   const prefix = options.isCompat && document.servers ? '' : asPrefix(options.basePath)
   const hasServers = !!prefix || (!!options.mountPath && !document.servers)
   const servers = hasServers ? serversWith(prefix, document.servers, options.mountPath) : undefined
@@ -77,7 +81,7 @@ export function buildDocument(
     if (wanted && include === 'annotated') {
       wanted = !!base?.operations.has(method) || all.some(({ route }) => !isQuiet(route))
     } else if (wanted && typeof include === 'function') {
-      const operation = structuredClone(describe(group, path, base, trial, options))
+      const operation = structuredClone(describe(group, path, base, trial, options).operation)
       wanted = include({ ...toEndpoint(members[0].route), method }, operation)
     }
 
@@ -87,9 +91,11 @@ export function buildDocument(
       paths[path] = item
       if (operationsIn(item).length === 0) Reflect.deleteProperty(paths, path)
     } else if (hasPlaceFor(method, workspace.minor)) {
-      const operation = describe(group, path, base, draft, options)
+      const { operation: own, stated } = describe(group, path, base, draft, options)
       const isOutside = servers && !template.isStripped && !item.servers
-      setOperation(item, method, { ...(isOutside && { servers: servers.outside }), ...operation })
+      const operation = { ...(isOutside && { servers: servers.outside }), ...own }
+      setOperation(item, method, operation)
+      placed.push({ method, path, operation, stated, routes: members.map(({ route }) => route) })
       paths[path] = item
       keys.set(group.outline, path)
     } else {
@@ -102,15 +108,16 @@ export function buildDocument(
   }
 
   makeIdsUnique(paths)
+  if (options.names) addNames(document, placed, routes, options)
   for (const [ref, reason] of workspace.failures) {
     warn('ROUTEBOOK_BAD_COMPONENT', `The component ${ref} is left empty: ${reason}.`)
   }
   const components = convertNode(workspace.components, 'components', catalog.minor, workspace.minor)
   const hasComponents = Object.keys(components).length > 0
   const { openapi, info, ...rest } = without(document, 'components')
-  const placed = servers && { servers: servers.inside }
-  const head = { openapi, info, ...(!document.servers && placed) }
-  return { ...head, ...rest, ...placed, ...(hasComponents && { components }) }
+  const inside = servers && { servers: servers.inside }
+  const head = { openapi, info, ...(!document.servers && inside) }
+  return { ...head, ...rest, ...inside, ...(hasComponents && { components }) }
 }
 
 function startDraft(catalog: Catalog, version: string): Draft {
@@ -126,18 +133,18 @@ function describe(
   base: BasePath | undefined,
   { workspace, document }: Draft,
   { sources, isCompat, validation }: BuildOptions,
-): JsonObject {
+): Pick<Routed, 'operation' | 'stated'> {
   const { method, members } = group
   const names = namesIn(path)
+  let stated: JsonObject | undefined
   const merging: Merging = {
     document,
     base,
     names,
-    sources: sources.map(
-      (source) =>
-        ({ route, template }, known) =>
-          source.describe(route, { method, template, known, document }),
-    ),
+    sources: sources.map((source) => ({ route, template }, known) => {
+      stated ??= known
+      return source.describe(route, { method, template, known, document })
+    }),
     take({ operation, origin }) {
       try {
         return asObject(workspace.take(operation, 'operation', origin))
@@ -159,12 +166,14 @@ function describe(
   const hasResponses = Object.keys(asObject(operation.responses)).length > 0
   const answered = hasResponses ? operation : { ...operation, responses: unknownResponses() }
   const guards = annotationsOf(group).filter(({ enforced }) => enforced)
-  if (isCompat || guards.length === 0) return answered
+  stated ??= own
+  if (isCompat || guards.length === 0) return { operation: answered, stated }
   const undeclared = guards.find(({ options }) => options?.undeclared)?.options ?? validation
-  return withRefusals(answered, inherited, document, {
+  const refusing = {
     checksSecurity: !!validation.security,
     rejectsUndeclared: undeclared.undeclared === 'reject',
-  })
+  }
+  return { operation: withRefusals(answered, inherited, document, refusing), stated }
 }
 
 /** One annotation can stand for several operations. The first keeps the id; the rest are numbered. */

@@ -27,6 +27,8 @@ export interface OperationSource {
   describe(route: RouteEntry, situation: Situation): Contribution | undefined
   /** Tells a route that only guards others, or only answers that there is none. */
   isNoOperation?(route: RouteEntry): boolean
+  /** Gives the name of a route's handler, '' if it has none, or undefined if that is not known. */
+  handlerNameOf?(route: RouteEntry): string | undefined
 }
 
 /** Gives the marks that hold for a route, nearest to its handler first. */

@@ -8,6 +8,8 @@ export interface RouteTypes {
   declared?: JsonObject
   /** Why nothing can be enforced, and if there is no `operation`, why nothing is known. */
   problem?: string
+  /** The name by which its handler is registered, or '' for none. */
+  handler?: string
   /** Whether it only guards other routes, or only answers that there is none. */
   isNoOperation?: true
 }

@@ -11,6 +11,7 @@ import { registrationOf } from './declared/own-handlers'
 import { sourceFileOf } from './declared/positions'
 import type { Registration } from './declared/registration'
 import type { Value } from './declared/static-value'
+import { handlerNameOf } from './handler-name'
 import type { RouteTypes } from './manifest'
 import type { Report, RouteFacts } from './question'
 import { readWay } from './read-way'
@@ -115,6 +116,7 @@ export function readRoute(
     types: {
       operation: withItems(operation),
       ...(problem ? { problem } : Object.keys(enforced).length > 0 && { declared: enforced }),
+      handler: handlerNameOf(route, context.evaluator),
       ...(isNoOperation(route, answers, passesOn) && { isNoOperation: true }),
     },
     lists: findings.lists,

@@ -119,6 +119,7 @@ function build(
     include: options.include ?? defaults.include,
     sources: sourcesOf(instance),
     isCompat: defaults.isCompat,
+    names: options.names ?? (!!instance.types && !defaults.isCompat),
     validation: options,
     ...overrides,
   })

@@ -63,6 +63,7 @@ const FOR_INSTANCES: Record<keyof Options, Rule> = {
       enums: ['true, false or an array of names', (value) => FLAG[1](value) || TEXTS[1](value)],
     },
   ],
+  names: FLAG,
   uiFolder: STRING,
   basePath: STRING,
   security: [

@@ -165,6 +165,10 @@ export class TypesSource implements OperationSource {
     return !!this.typesOf(route).isNoOperation
   }
 
+  handlerNameOf(route: RouteEntry): string | undefined {
+    return this.typesOf(route).handler
+  }
+
   /** Gives the evidence for a route, where the compiler has read it. */
   reportOf(route: RouteEntry): Report | undefined {
     return this.reports[this.covered?.keys.get(route) ?? '']

@@ -27,6 +27,8 @@ export interface DocumentInput {
   isTsconfigGiven?: boolean
   /** Undefined leaves it to the app's own instance. */
   types?: boolean | undefined
+  /** Only `false` overrules the app's own instance. */
+  names?: boolean | undefined
 }
 
 export async function spec(
@@ -39,6 +41,7 @@ export async function spec(
     input.types ?? (!!input.isTsconfigGiven || !!input.explain || !own || !!own.types)
   if (wantsTypes) await readTypes(instance, found, input)
   else instance.types = undefined
+  if (input.names === false) instance.options = { ...instance.options, names: false }
   const hint = own && found.reader && !wantsTypes && input.types === undefined
   const document = writeDocument(
     instance,

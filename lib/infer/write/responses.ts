@@ -1,4 +1,3 @@
-import { STATUS_CODES } from 'node:http'
 import { ts } from 'ts-morph'
 import { groupBy } from '../../group'
 import type { JsonObject } from '../../schema/json'
@@ -11,6 +10,7 @@ import { typesOf } from '../run/hints'
 import type { App, Machine } from '../run/machine'
 import { isNullish, type Atom } from '../run/values'
 import { combine } from './combine'
+import { describeResponse } from './description'
 import { JsonWriter } from './json-schema'
 import { trusted } from './trusted'
 
@@ -131,7 +131,10 @@ export function toResponses(answers: Answer[], app: App): JsonObject {
       return [
         status,
         {
-          description: STATUS_CODES[status] ?? 'Any other status',
+          description: describeResponse(
+            status,
+            own.map(({ send }) => send),
+          ),
           ...(own.some(({ send }) => send.how === 'redirect') && {
             headers: { Location: { schema: TEXT } },
           }),

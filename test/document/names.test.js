@@ -5,7 +5,6 @@ const openapi = require('routebook')
 const compat = require('routebook/compat')
 const { assertValid, json, object } = require('../support/documents')
 const { lintErrors } = require('../support/lint')
-const { readApp } = require('../support/read-app')
 const { makeProject } = require('../support/project')
 const { specOf } = require('../support/typed')
 
@@ -52,6 +51,8 @@ describe('names', () => {
     'POST /auth|/forgot-password forgotPassword': 'auth; auth_forgotPassword; Forgot password',
     'GET /orders|/mine getMyOrders': 'orders; getMyOrders_mine; Get my orders',
     'POST /pets createPetHandler': 'pets; createPetHandler; Create pet',
+    'POST /posts createPost': 'posts; createPost; Create post',
+    'GET /carts|/key=:key getWithKey': 'carts; carts_getWithKey; Get cart with key',
     'GET /routes/:id getRoute': 'routes; getRoute; Get route',
     'GET /links getURLs': 'links; links_getURLs; Get urls',
     'GET /admin|/users|/:id getUser': 'admin users; admin_getUser; Get user',
@@ -65,7 +66,7 @@ describe('names', () => {
     'DELETE /pets/:petId': 'pets; deletePetsByPetId; Delete pet by pet ID',
     'POST /users/login': 'users; postUsersLogin; Login',
     'POST /orders/:id/cancel': 'orders; postOrdersByIdCancel; Cancel order',
-    'GET /profile/me': 'profile; getProfileMe; Get my profile',
+    'GET /profile/me': 'profile; getProfileMe; Get current profile',
     'GET /status': 'status; getStatus; Get status',
     'GET /': 'general; getRoot; Get root',
     'GET /résumés': 'résumés; getResumes; List résumés',
@@ -204,8 +205,12 @@ describe('the names in an app that is read', function () {
       module.exports = express().use(express.json()).use('/api/pets', router)
         .use((error, req, res, next) => res.status(error.status ?? 500).json({ message: error.message }))`,
   }
+  const project = makeProject({ 'package.json': {}, ...files })
   let document
-  before(async () => ({ document } = await readApp(files)))
+  before(async () => {
+    document = JSON.parse((await project.cli('spec', 'app.js')).stdout)
+    await assertValid(document)
+  })
 
   it('come from the source, through wrappers', () =>
     assert.deepEqual(namesIn(document), {
@@ -248,10 +253,21 @@ describe('the names in an app that is read', function () {
     )
   })
 
+  it("give types, by openapi-typescript, that a client's code compiles against", async () => {
+    const { default: generate, astToString } = await import('openapi-typescript')
+    project.write('api.ts', astToString(await generate(structuredClone(document))))
+    project.write(
+      'client.ts',
+      `import type { operations } from './api'
+      type Missing = operations['getPet']['responses'][404]['content']['application/json']
+      export const missing: Missing = { message: 'No such pet' }`,
+    )
+    assert.equal((await project.tsc('--noEmit', '--strict', 'client.ts')).stdout, '')
+  })
+
   it("leave Redocly's linter only the server to ask for, which it would not without them", async () => {
     assert.deepEqual(await lintErrors(document), ['no-empty-servers #/openapi'])
-    const project = makeProject({ 'package.json': {}, ...files })
-    const { document: bare } = await specOf(project, 'app.js', '--no-names')
+    const { document: bare } = await specOf(project, 'app.js')
     assert.ok(
       (await lintErrors(bare)).includes('operation-summary #/paths/~1api~1pets/get/summary'),
     )

@@ -20,8 +20,9 @@ const compilerOptions = {
 const typedProject = (files, packages) =>
   makeProject({ 'tsconfig.json': { compilerOptions }, ...files }, { ...PACKAGES, ...packages })
 
+/** Gives what is read of an app, with each body written out where it is sent. */
 async function specOf(project, ...args) {
-  const { code, stdout, stderr } = await project.cli('spec', ...args)
+  const { code, stdout, stderr } = await project.cli('spec', '--no-names', ...args)
   assert.equal(code, 0, stderr)
   return { document: JSON.parse(stdout), stderr }
 }

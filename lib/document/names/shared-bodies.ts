@@ -27,8 +27,11 @@ export function shareBodies(responses: Inferred[], components: JsonObject): void
   for (const uses of shared) {
     const schemas = objectAt(components, 'schemas')
     const { schema } = uses[0] as Use
+    // Generators write a file for each, and many disks take `Pet` and `pet` for one name.
     const isFree = (name: string): boolean =>
-      !Object.hasOwn(schemas, name) || canonicalJson(schemas[name]) === canonicalJson(schema)
+      Object.hasOwn(schemas, name)
+        ? canonicalJson(schemas[name]) === canonicalJson(schema)
+        : Object.keys(schemas).every((each) => each.toLowerCase() !== name.toLowerCase())
     const names = namesFor(uses, schema).map((words) => words.map(capitalised).join(''))
     const legal = names.filter((name) => /^[A-Za-z]\w*$/.test(name))
     let name = legal.find(isFree)

@@ -1,5 +1,13 @@
 import { isPlural, isSingular, plural, singular } from 'pluralize'
-import { capitalised, isGeneral, isResource, meaningOf, segmentsOf, type Segment } from './words'
+import {
+  capitalised,
+  isGeneral,
+  isResource,
+  isSameWord,
+  meaningOf,
+  segmentsOf,
+  type Segment,
+} from './words'
 
 const ACRONYM = /^(?:id|url|uri|api|jwt|otp|sms|pdf|csv|json|xml|html|uuid|ip|sso|mfa|2fa|qr|faq)$/
 /** What Rails and Laravel have taught controllers to call things. */
@@ -34,11 +42,14 @@ export function summaryFor(method: string, path: string, handler: string | undef
 function fromHandler(words: string[], segments: Segment[]): string[] {
   const end = words.findIndex((word) => word === 'by' || word === 'with')
   const [head, tail] = end < 0 ? [words, []] : [words.slice(0, end), words.slice(end)]
-  const subject = segments.findLast(isResource)?.words.filter((word) => !isGeneral(word)) ?? []
+  const subject =
+    segments.findLast((each) => isResource(each) && !each.words.every(isGeneral))?.words ?? []
   if (!head.every(isGeneral) || head.length === 0) return words
   const [first = ''] = head
   const verb = Object.hasOwn(PLAINER, first) ? (PLAINER[first] ?? first) : first
-  if (subject.length === 0) return words
+  // In `createPost`, what could be a verb is the subject.
+  const isSaid = head.slice(1).some((word) => subject.some((each) => isSameWord(each, word)))
+  if (subject.length === 0 || isSaid) return words
   const isOfMany = [verb, ...head].some((word) => /^(?:list|all|many|count|search)$/.test(word))
   const isOfOne = !/^(?:get|find|fetch|read|load)$/.test(verb) || !!segments.at(-1)?.isParameter
   const noun = isOfMany ? inflected(subject, plural) : isOfOne ? one(subject) : subject
@@ -61,7 +72,7 @@ function fromPath(method: string, segments: Segment[]): string[] {
     const object = isOwned || parameter || isGeneral(last.text) ? owner : parent?.words
     return hasObject || !hasOwner ? words : [...words, ...(object ?? [])]
   }
-  if (last.text === 'me') return [verb, 'my', ...(hasOwner ? owner : ['account'])]
+  if (last.text === 'me') return [verb, 'current', ...(hasOwner ? owner : ['user'])]
   const isMany = isPlural(words.at(-1) ?? '') && !isSingular(words.at(-1) ?? '')
   const noun = [...(isOwned || !isMany ? owner : []), ...words]
   if (parameter) return [verb, ...one(noun), 'by', ...parameter.words]

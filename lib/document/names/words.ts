@@ -56,9 +56,9 @@ function decoded(path: string): string {
   }
 }
 
-/** Tells a segment that names something, as `api`, `v2` and a parameter do not. */
+/** Tells a segment that names something, as `api`, `v2`, `key=` and a parameter do not. */
 export function isResource({ text, isParameter }: Segment): boolean {
-  return !isParameter && !/^(?:api|rest|v\d[\w.]*|[\d.-]+)$/i.test(text)
+  return !isParameter && !/^(?:api|rest|v\d[\w.]*|[\d.-]+|.*=)$/i.test(text)
 }
 
 export function isSameWord(a: string, b: string): boolean {

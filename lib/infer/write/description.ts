@@ -1,5 +1,6 @@
 // What a response is described as: the app's own words for an error, or else its status's.
 import { STATUS_CODES } from 'node:http'
+import { groupBy } from '../../group'
 import type { Send } from '../run/findings'
 import { current } from '../run/members'
 import type { Path } from '../run/path'
@@ -19,14 +20,15 @@ export function describeResponse(status: string, sends: Send[]): string {
     const messages = messagesIn(body, path, 0)
     return messages.length > 0 ? messages : [undefined]
   })
-  const isMore = (message: string | undefined): message is string =>
-    !!message && message.toLowerCase().replace(/\W+$/, '') !== text.toLowerCase()
-  const messages = [...new Set(found.filter(isMore))]
+  const keyOf = (message = ''): string => message.toLowerCase().replace(/[.!]+$/, '')
+  const messages = [...groupBy(found, keyOf)].flatMap(([key, [first]]) =>
+    first && key !== keyOf(text) && key !== 'error' ? [first] : [],
+  )
   const [only] = messages
   if (only === undefined) return text
-  if (found.every((message) => message === only)) return escaped(only)
+  if (found.every((message) => keyOf(message) === keyOf(only))) return escaped(only)
   const examples = messages.slice(0, MAX_MESSAGES).map((message) => `"${escaped(message)}"`)
-  return `${text}, such as ${new Intl.ListFormat('en', { type: 'disjunction' }).format(examples)}`
+  return `${text}, such as ${examples.join(' or ')}`
 }
 
 /** Gives each message that a body may hold, and undefined for one that is not known. */

@@ -1,0 +1,4 @@
+export const validate = (schema) => (req, res, next) => {
+  req.body = schema.parse(req.body)
+  next()
+}

@@ -59,7 +59,7 @@ describe('the manual', function () {
   it('has code that type-checks', async () =>
     assert.deepEqual(await project.tsc(), { code: 0, stdout: '', stderr: '' }))
 
-  // The one that listens on a fixed port is run below, by the command that binds none.
+  // One that listens would never end, and its port may be taken.
   for (const { file } of blocks.filter(({ code }) => !code.includes('.listen('))) {
     it(`has code that runs: ${file}`, () => {
       const { status, stderr } = spawnSync(process.execPath, ['--import', 'tsx', file], {
@@ -72,9 +72,28 @@ describe('the manual', function () {
     })
   }
 
-  it('has a first example whose types give its document', async () => {
-    const { paths } = JSON.parse((await project.cli('spec', 'README-1.ts')).stdout)
-    assert.equal(briefOperation(paths['/pets'].post), 'body NewPet; 201 Pet; 400; 415')
+  it('quotes the examples as they are', () => {
+    const quotes = [...read('README.md').matchAll(/^```js\n\/\/ (examples\/.*)\n([^]*?)^```/gm)]
+    assert.notEqual(quotes.length, 0)
+    for (const [, file, code] of quotes)
+      for (const passage of code.split('\n\n')) assert.ok(read(file).includes(passage), passage)
+  })
+
+  it('has one line that makes an app serve its docs', async () => {
+    const { code } = blocks.find(({ file }) => file === 'README-1.js')
+    const served = makeProject({
+      'app.mjs': `${code}
+        app.get('/pets', (req, res) => res.json({ total: 0 }))
+        const server = app.listen(0, '127.0.0.1', async () => {
+          const get = (path) => fetch(\`http://127.0.0.1:\${server.address().port}\${path}\`)
+          const page = await (await get('/openapi')).text()
+          console.log(JSON.stringify({ page, ...(await (await get('/openapi.json')).json()) }))
+          process.exit()
+        })`,
+    })
+    const { page, paths } = JSON.parse((await served.node(['app.mjs'])).stdout)
+    assert.match(page, /swagger-ui/)
+    assert.equal(briefOperation(paths['/pets'].get), '200 {total:number}')
   })
 
   it('has an example of what is read', async () => {

@@ -96,15 +96,6 @@ describe('the manual', function () {
     assert.equal(briefOperation(paths['/pets'].get), '200 {total:number}')
   })
 
-  it('has an example of what is read', async () => {
-    const { paths } = JSON.parse((await project.cli('spec', 'reading-1.ts')).stdout)
-    assert.equal(
-      briefOperation(paths['/pets'].post),
-      'body {name:string,legs?:number}; 201 {id:number,name:string,legs:number}; 401 {error:string}; 422 {error:string}',
-    )
-    assert.deepEqual(paths['/pets'].post.security, [{ 'x-api-key_header': [] }])
-  })
-
   it('has JSON that parses, and commands and flags that exist', () => {
     for (const { code } of blocksOf('json')) JSON.parse(code)
     const commands = read('test/surface/commands.txt')

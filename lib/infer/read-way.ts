@@ -30,7 +30,11 @@ export function readWay(
   const machine = new Interpreter(app, route, {
     request: (each) => makeRequest(route, position, each),
     response: (each) => makeResponse(route, each),
-    schemaOf: (value, path, each) => new JsonWriter(each, path).write(value).schema,
+    schemaOf(value, path, each) {
+      const evidence = { facts: path.facts, uses: each.findings.uses, converter: app.converter }
+      const inputs = new InputSchemas({ ...evidence, declared: {} })
+      return new JsonWriter(each, path, (key) => inputs.of(key)).write(value).schema
+    },
     schemaOfChecks: (key, facts) =>
       new InputSchemas({ facts, uses: new Map(), declared: {}, converter: app.converter }).at(key),
     substitutions: declared.functions,

@@ -23,6 +23,7 @@ import { passive } from './passive'
 import { passport } from './passport'
 import { prisma } from './prisma'
 import { promisify } from './promisify'
+import { randomIds } from './random-ids'
 import { rateLimit } from './rate-limit'
 import { sequelize } from './sequelize'
 import { standardSchema } from './standard-schema'
@@ -59,6 +60,7 @@ export const libraries: Library[] = [
   passport,
   prisma,
   promisify,
+  randomIds,
   rateLimit,
   sequelize,
   typebox,

@@ -10,6 +10,7 @@ import type { RouteFacts } from '../question'
 import type { Fact } from './facts'
 import type { Findings, Send, Use } from './findings'
 import type { Outcome, Path } from './path'
+import type { Store } from './stores'
 import type { Summaries } from './summary'
 import type { Atom, Behaviour, Built, Closure, Foreign, Native, Scope, Value } from './values'
 
@@ -73,8 +74,8 @@ export interface App {
   /** The functions that `toData` has given numbers. */
   functions: Closure[]
   summaries: Summaries
-  /** The shapes of what routes put into each list of the running app. */
-  stores: Map<number, Map<string, JsonObject>>
+  /** What routes put into each list and map of the running app. */
+  stores: Map<number, Store>
   /** Tells a string that stands in the app's source from one that is only in its memory, and may be a secret. */
   isInSource(text: string): boolean
   /** Tells whether the app sets a property of this name anywhere but on `this`. */

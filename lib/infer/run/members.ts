@@ -11,6 +11,7 @@ import { fallingBackOn, firstTypeOf, hinted, propertyType, typeAt } from './hint
 import { behaviourOf, GETTER, type Machine } from './machine'
 import { AS_BEFORE, merge } from './merge'
 import type { Path } from './path'
+import { noteChanged } from './stores'
 import {
   GAP,
   identityOf,
@@ -300,6 +301,8 @@ function ofUnknown(atom: Unknown, name: string, { path, machine }: Access): Valu
   const own = getOwn(schema?.properties, name)
   const isOptional = !asArray(schema?.required).includes(name)
   const child = childOf(atom, name, isObject(own) ? own : undefined, isOptional)
+  if (atom.itemOf ?? atom.memberOf)
+    for (const each of child) Object.assign(each, { memberOf: [atom, name] })
   return atom.hint ? hinted(child, propertyType(atom, name, machine.app.sources.checker)) : child
 }
 
@@ -337,6 +340,8 @@ export function writeMember(
   const targets = holder.filter(({ kind }) => kind !== 'literal' && kind !== 'promise')
   for (const atom of targets) {
     if (behaviourOf(atom)?.assigned?.(name, value, machine, path)) continue
+    if (atom.kind === 'unknown' && atom.itemOf)
+      noteChanged(atom.itemOf, name, value, { machine, path })
     const { properties, items } = path.contentOf(atom)
     if (atom.kind === 'built' && atom.isArray && /^\d+$/.test(name)) {
       const element = union(...(items ?? []), path.contentOf(atom).element ?? [], value)

@@ -1,9 +1,10 @@
+import { keyOf } from './facts'
 import { behaviourOf, type Machine } from './machine'
 import { current, HIDDEN, opened } from './members'
 import { AS_BEFORE } from './merge'
 import type { Path } from './path'
 import { asObject } from '../../schema/json'
-import { isNullish, UNDEFINED, union, type Atom, type Value } from './values'
+import { isNullish, refine, UNDEFINED, union, type Atom, type Value } from './values'
 
 /** Gives a new object with the properties of some others, as a spread does. */
 export function copyOf(sources: Value[], path: Path, machine: Machine): Value {
@@ -29,11 +30,14 @@ export function copyInto(target: Value, source: Value, path: Path, machine: Mach
     const content = path.contentOf(holder)
     const isTaken = rest.length > 0 && !!behaviourOf(holder)?.assigned?.('', rest, machine, path)
     if (rest.length > 0 && holder.kind === 'built' && !isTaken) {
-      // What is spread later wins over a property that is there, if it has one of that name.
-      for (const [name, value] of rest.some(({ kind }) => kind === 'input')
-        ? content.properties
-        : [])
-        path.put(holder, name, union(value, machine.member(rest, name, path)))
+      for (const [name, value] of content.properties) {
+        const sent = rest.filter((atom) => maySupply(atom, name, value, path, machine))
+        // What is spread later wins, but only where it has the field, so this is never absent.
+        const field = machine
+          .member(sent, name, path)
+          .map((atom) => refine(atom, { isDefined: true }))
+        if (sent.length > 0) path.put(holder, name, union(value, field))
+      }
       const maybe = parts.some((each) => each.rest.length === 0) ? UNDEFINED : []
       path.change(holder, { rest: union(content.rest ?? [], rest, content.rest ? [] : maybe) })
     }
@@ -49,6 +53,20 @@ export function copyInto(target: Value, source: Value, path: Path, machine: Mach
       )
     }
   }
+}
+
+/**
+ * Tells whether a part of the request is meant to overwrite a property that it is spread over. In
+ * `{ id: next(), done: false, ...req.body }`, `done` has a default and `id` is the server's.
+ */
+function maySupply(part: Atom, name: string, own: Value, path: Path, machine: Machine): boolean {
+  if (part.kind !== 'input') return false
+  const listed = (path.facts.get(part.key)?.schemas ?? [])
+    .map((schema) => opened(schema, machine)?.properties)
+    .filter((properties) => properties !== undefined)
+  if (listed.length > 0) return listed.some((each) => Object.hasOwn(asObject(each), name))
+  const isDefault = own.every(({ kind }) => kind === 'literal') && !/^_?id$/.test(name)
+  return isDefault || machine.findings.uses.has(keyOf(part.key, name))
 }
 
 /** Splits an atom into the properties that are known by name, and the rest. */

@@ -1,14 +1,35 @@
+// What routes put into the lists and maps of the running app, for the routes that send it.
 import { canonicalJson, type JsonObject } from '../../schema/json'
-import type { Call } from './machine'
+import type { LiveObject } from '../live/protocol'
+import type { Call, Machine } from './machine'
 import type { Value } from './values'
 
-/** Notes the shape of a record that is put into a list of the running app, for the routes that send that list. */
+/** The shapes of the records that are added to a store, and of the fields that are set on one later. */
+export interface Store {
+  records: Map<string, JsonObject>
+  changes: Map<string, [name: string, schema: JsonObject]>
+}
+
 export function noteStored(list: Value, item: Value, { machine, path }: Call): void {
-  const { stores } = machine.app
   for (const atom of list) {
     if (atom.kind !== 'foreign' || !atom.live) continue
-    const shapes = stores.get(atom.live.id) ?? new Map<string, JsonObject>()
     const shape = machine.schemaOf(item, path) ?? {}
-    stores.set(atom.live.id, shapes.set(canonicalJson(shape), shape))
+    storeOf(atom.live, machine).records.set(canonicalJson(shape), shape)
   }
+}
+
+export function noteChanged(
+  list: LiveObject,
+  name: string,
+  value: Value,
+  { machine, path }: Pick<Call, 'machine' | 'path'>,
+): void {
+  const change: [string, JsonObject] = [name, machine.schemaOf(value, path) ?? {}]
+  storeOf(list, machine).changes.set(canonicalJson(change), change)
+}
+
+function storeOf({ id }: LiveObject, { app }: Machine): Store {
+  const store = app.stores.get(id) ?? { records: new Map(), changes: new Map() }
+  app.stores.set(id, store)
+  return store
 }

@@ -49,8 +49,10 @@ export interface Unknown extends Common {
   isOptional?: boolean | undefined
   /** Whether it is a `Buffer`. */
   isBytes?: boolean | undefined
-  /** The list of the running app's that it is from. */
+  /** The list or the map of the running app's that it is from. */
   itemOf?: LiveObject | undefined
+  /** The record from one of those, or the part of a record, that it is a field of. */
+  memberOf?: [holder: Unknown, name: string] | undefined
   /** The part of the request that it is some field of. */
   fieldOf?: Input | undefined
   /** For a query, a record or another thing of a library's. */

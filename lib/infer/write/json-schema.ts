@@ -21,7 +21,7 @@ import { AS_BEFORE } from '../run/merge'
 import type { Path } from '../run/path'
 import { identityOf, type Atom, type Built, type Input, type Value } from '../run/values'
 import { combine, objectSchema } from './combine'
-import { shapeOfLive } from './live-shape'
+import { shapeOfLive, shapeOfRecords } from './live-shape'
 import { sentAs } from './sent-types'
 import { trusted } from './trusted'
 
@@ -123,10 +123,20 @@ export class JsonWriter {
     const live = atom.kind === 'foreign' ? atom.live : known?.itemOf
     const types = [...typesOf(atom, checker), ...(expected ? [expected] : [])]
     const typed = this.ofTypes(live ? types.filter(({ type }) => !isGuessed(type)) : types, atom)
-    const whole = live && isVague(typed?.schema ?? {}) ? shapeOfLive(live, this.machine) : undefined
-    const shape = known ? whole?.items : whole
-    if (isObject(shape)) return { schema: shape, isOptional }
-    return typed ? { ...typed, isOptional: typed.isOptional || isOptional } : ANYTHING
+    const isUntold = isVague(typed?.schema ?? {})
+    const shapeOf = known ? shapeOfRecords : shapeOfLive
+    const shape = live && isUntold ? shapeOf(live, this.machine) : undefined
+    if (shape) return { schema: shape, isOptional }
+    const field = isUntold && known?.memberOf ? this.ofStoredField(...known.memberOf) : undefined
+    return field ?? (typed ? { ...typed, isOptional: typed.isOptional || isOptional } : ANYTHING)
+  }
+
+  private ofStoredField(record: Atom, name: string): Written | undefined {
+    const { schema, isOptional } = this.ofOpaque(record, undefined)
+    const { properties, required } = opened(schema, this.machine) ?? {}
+    const field = getOwn(properties, name)
+    if (!isObject(field)) return undefined
+    return { schema: field, isOptional: isOptional || !asArray(required).includes(name) }
   }
 
   /** Converts the first type that can be converted in full, or else the first that says anything. */

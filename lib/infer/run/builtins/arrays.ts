@@ -247,7 +247,7 @@ function reduce(
   })
 }
 
-/** `get` and `has` of a map of the running app, whose content may change. */
+/** The methods of a map of the running app, whose content may change. */
 export function callMap(name: string, call: Call): Outcome[] | undefined {
   const from = credentialIn(call.args)
   const found = name === 'get' && !from ? lookUp(call) : undefined
@@ -257,7 +257,12 @@ export function callMap(name: string, call: Call): Outcome[] | undefined {
       call,
       boolean().map((atom) => refine(atom, { from })),
     )
-  return name === 'get' ? give(call, [call.path.make({ kind: 'unknown', from })]) : undefined
+  const { machine, self, args, path } = call
+  if (name === 'set') noteStored(self, args[1] ?? UNDEFINED, call)
+  const itemOf = self[0]?.kind === 'foreign' ? self[0].live : undefined
+  const record = (): Value => [path.make({ kind: 'unknown', from, itemOf })]
+  if (name === 'values') return give(call, machine.arrayOf(record(), path))
+  return name === 'get' ? give(call, record()) : undefined
 }
 
 /** Looks a name or a class up in a map of statuses, which is part of the app's set-up. */

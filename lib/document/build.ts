@@ -19,7 +19,7 @@ import { withPathParameters } from './path-parameters'
 import { byOutline, operationsOf, type OperationRoutes } from './operation-routes'
 import { withRefusals } from './refusals'
 import { asPrefix, serversWith } from './servers'
-import { annotationsOn, isHidden, type OperationSource } from './sources'
+import { isAnnotated, isHidden, type OperationSource } from './sources'
 import type { TemplateOptions } from './templates'
 
 export interface BuildOptions extends TemplateOptions {
@@ -55,11 +55,11 @@ export function buildDocument(
   // A filter sees operations that may be left out, whose components must then not be published.
   const trial = typeof include === 'function' ? startDraft(catalog, version) : draft
   const isQuiet = (route: RouteEntry): boolean =>
-    isHidden(route) || (include === 'annotated' && annotationsOn(route).length === 0)
+    isHidden(route) || (include === 'annotated' && !isAnnotated(route))
 
-  const isAnnotated = ({ leading }: RouteEntry): boolean => leading.some(markOf)
+  const isMarked = ({ leading }: RouteEntry): boolean => leading.some(markOf)
   const isOperation = (route: RouteEntry): boolean =>
-    isAnnotated(route) || !options.sources.some((source) => source.isNoOperation?.(route))
+    isMarked(route) || !options.sources.some((source) => source.isNoOperation?.(route))
   const routed = byOutline(routes.filter(isOperation), options, isQuiet)
   const basePaths = new BasePaths(document, routed)
   const keys = new Map<string, string>()

@@ -57,6 +57,19 @@ export function annotationsOn(route: RouteEntry): Annotation[] {
   return marksOn(route).filter((each) => each.type === 'annotation')
 }
 
+/** A bare `validPath()` in `use()` says nothing of the routes behind it, and so publishes none. */
+export function isAnnotated(route: RouteEntry): boolean {
+  const mounted = route.middleware.map(({ record }) => markOf(record.handler))
+  const own = marksAmong(route.leading)
+  return annotationsOn(route).some(
+    (each) =>
+      Object.keys(each.operation).length > 0 ||
+      own.includes(each) ||
+      !mounted.includes(each) ||
+      !each.enforced,
+  )
+}
+
 export function isHidden(route: RouteEntry): boolean {
   return marksOn(route).some(({ type }) => type === 'hidden')
 }

@@ -1,7 +1,7 @@
 import { Server as HttpServer, type IncomingMessage, type RequestListener } from 'node:http'
 import { Server as HttpsServer } from 'node:https'
 import type { SchemaOptions } from '../../types/validation'
-import { annotationsOn } from '../document/sources'
+import { isAnnotated } from '../document/sources'
 import { templatesOf } from '../document/templates'
 import { warn } from '../errors'
 import type { Router } from '../routes/internals'
@@ -46,7 +46,7 @@ export class AgentHost {
       )
       const isBare = (route: RouteEntry): boolean =>
         route.method === '*' &&
-        annotationsOn(route).length === 0 &&
+        !isAnnotated(route) &&
         keysOf(route.step).some(({ type }) => type === 'wildcard')
       return routes.length > 0 && routes.every(isBare)
     }

@@ -148,6 +148,14 @@ describe('the document', () => {
     assert.deepEqual(lines(oapi.document), ['get /open'])
   })
 
+  it('publishes no route as annotated for standing behind a bare validPath() in use()', () => {
+    const oapi = openapi({ paths: { '/declared': { get: {} } } }, { include: 'annotated' })
+    const app = express().use(oapi, oapi.validPath())
+    app.get('/internal', ok).get('/declared', ok).get('/own', oapi.path(), ok)
+    app.use('/all', oapi.validPath({ tags: ['all'] })).get('/all/one', ok)
+    assert.deepEqual(lines(oapi.document), ['get /declared', 'get /own', 'get /all/one'])
+  })
+
   it('gives two instances their own views, each with the components that it needs', () => {
     const { app, oapi } = setUp()
     const annotated = openapi('/annotated', {}, { include: 'annotated' })

@@ -74,7 +74,7 @@ export async function openapiToTsJsonSchema(given: SchemaModuleOptions): Promise
   replaceOutput(outputPath, files)
   if (!options.silent) {
     for (const message of warnings) warn('ROUTEBOOK_ODD_TYPE', message)
-    console.error(`Wrote ${files.size} modules to ${outputPath}.`)
+    console.error(`Wrote ${files.size} module${files.size === 1 ? '' : 's'} to ${outputPath}.`)
   }
   return { outputPath, metaData }
 }

@@ -45,7 +45,7 @@ describe('the public surface', function () {
       symbol.declarations?.some((each) =>
         each.getSourceFile().fileName.startsWith(path.join(root, 'dist').replaceAll('\\', '/')),
       )
-    const [lines, members, undocumented] = [[], new Map(), new Set()]
+    const [lines, members, undocumented] = [[], new Set(), new Set()]
     const note = (symbol, name) =>
       symbol.getDocumentationComment(checker).length || undocumented.add(name)
 
@@ -67,8 +67,7 @@ describe('the public surface', function () {
           .getProperties()
           .filter((each) => isOwn(each) && !each.name.startsWith('#'))
         if (own.length > 0)
-          members.set(
-            symbol,
+          members.add(
             `${entry.includes('markers') ? 'markers.' : ''}${alias.name}: ${own
               .map(({ name }) => name)
               .sort()
@@ -77,7 +76,7 @@ describe('the public surface', function () {
         for (const member of own) note(member, `${alias.name}.${member.name}`)
       }
     }
-    assertPinned('exports.txt', [...lines, '', ...[...new Set(members.values())].sort()])
+    assertPinned('exports.txt', [...lines, '', ...[...members].sort()])
     assert.deepEqual([...undocumented], [])
   })
 

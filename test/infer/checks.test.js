@@ -15,6 +15,27 @@ app.post('/required', (req, res) => {
   console.debug(note)
   res.end()
 })
+const EDITABLE = ['name', 'age']
+app.patch('/listed', (req, res) =>
+  Object.keys(req.body).every((name) => EDITABLE.includes(name)) ? res.end() : no(res))
+app.patch('/listed-in-loop', (req, res) => {
+  for (const name in req.body) if (!EDITABLE.includes(name)) return no(res)
+  res.end()
+})
+app.patch('/any-listed', (req, res) => {
+  const names = Object.keys(req.body)
+  if (!names.some((name) => EDITABLE.includes(name))) return no(res)
+  names.forEach((name) => console.debug(name))
+  console.debug(req.body.note)
+  res.end()
+})
+app.patch('/picked', (req, res) => {
+  const changes = {}
+  Object.keys(req.body).forEach((name) => {
+    if (EDITABLE.includes(name)) changes[name] = req.body[name]
+  })
+  res.json(changes)
+})
 app.post('/either', (req, res) => (!req.body.email && !req.body.phone ? no(res) : res.end()))
 app.post('/depends', (req, res) => (req.body.company && !req.body.vat ? no(res) : res.end()))
 app.post('/types', (req, res) => {
@@ -167,6 +188,13 @@ describe('checks that are written by hand', () => {
         'body {sku:any,count:number}[]; 200; 400',
         takes([]),
         takes([{ sku: 'a', count: 1 }]),
+      ],
+      'PATCH /listed': ['body {name?:any,age?:any}; 200; 400', takes({}), refuses({ role: 1 })],
+      'PATCH /listed-in-loop': ['body {name?:any,age?:any}; 200; 400', refuses({ role: 1 })],
+      'PATCH /any-listed': ['body {note?:any}; 200; 400', takes({ name: 'a', other: 1 })],
+      'PATCH /picked': [
+        'body {name?:any,age?:any}; 200 {name?:any,age?:any}',
+        takes({ name: 'a', role: 1 }),
       ],
       'POST /mapped': ['body {sku?:any}[]; 200 {known:boolean}[]', takes([{}])],
       'POST /every': ['body {ids:string[]}; 200; 400', takes({ ids: [] })],

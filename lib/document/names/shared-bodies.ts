@@ -1,7 +1,14 @@
 import { STATUS_CODES } from 'node:http'
 import { singular } from 'pluralize'
 import { groupBy } from '../../group'
-import { asObject, canonicalJson, isObject, objectAt, type JsonObject } from '../../schema/json'
+import {
+  asObject,
+  canonicalJson,
+  getOwn,
+  isObject,
+  objectAt,
+  type JsonObject,
+} from '../../schema/json'
 import { toRef } from '../../schema/pointer'
 import { capitalised, isResource, segmentsOf, wordsOf } from './words'
 
@@ -32,7 +39,7 @@ export function shareBodies(responses: Inferred[], components: JsonObject): void
       Object.hasOwn(schemas, name)
         ? canonicalJson(schemas[name]) === canonicalJson(schema)
         : Object.keys(schemas).every((each) => each.toLowerCase() !== name.toLowerCase())
-    const names = namesFor(uses, schema).map((words) => words.map(capitalised).join(''))
+    const names = namesFor(uses, schema, schemas).map((words) => words.map(capitalised).join(''))
     const legal = names.filter((name) => /^[A-Za-z]\w*$/.test(name))
     let name = legal.find(isFree)
     for (let count = 2; name === undefined || !isFree(name); count++)
@@ -69,9 +76,10 @@ function isWorthSharing(uses: Use[]): boolean {
 }
 
 /** Gives the names that would suit a body, best first, as words. */
-function namesFor(uses: Use[], schema: JsonObject): string[][] {
+function namesFor(uses: Use[], schema: JsonObject, known: JsonObject): string[][] {
   const fields = Object.keys(asObject(schema.properties))
-  const few = fields.slice(0, 3).flatMap(wordsOf)
+  const telling = fields.filter((field) => !/^(?:success|ok|status|code)$/.test(field))
+  const few = (telling.length > 0 ? telling : fields).slice(0, 2).flatMap(wordsOf)
   const errors = uses.filter(({ status }) => /^[45]/.test(status))
   if (errors.length > 0 && uses.every(isError)) {
     const [status, other] = new Set(errors.map((use) => use.status))
@@ -79,7 +87,8 @@ function namesFor(uses: Use[], schema: JsonObject): string[][] {
     const lists = Object.values(asObject(schema.properties)).some(
       (field) => asObject(field).type === 'array',
     )
-    const isValidation = errors.every((use) => /^4(?:00|22)$/.test(use.status)) && lists
+    const isValidation =
+      errors.every((use) => /^4(?:00|22)$/.test(use.status)) && (lists || fields.includes('errors'))
     return [
       ...(isValidation ? [['validation', 'error']] : other ? [] : [[...text, 'error']]),
       // A type named `Error` would hide JavaScript's own in generated code.
@@ -95,8 +104,12 @@ function namesFor(uses: Use[], schema: JsonObject): string[][] {
   const byFields = [...few, 'response']
   const isOfSubject = subject.length > 0 && fields.length > 2 && errors.length === 0
   const isRecord = fields.some((field) => /^_?id$/.test(field))
+  // A model that is sent with more, as with a relation, is named for that.
+  const model = asObject(getOwn(known, subject.map(capitalised).join(''))).properties
+  const [extra, other] = model ? fields.filter((field) => !getOwn(model, field)) : []
   return [
     ...(isOfSubject && isRecord ? [subject] : []),
+    ...(isOfSubject && extra && !other ? [[...subject, 'with', ...wordsOf(extra)]] : []),
     ...(isOfSubject ? [[...subject, 'response']] : []),
     byFields,
     [...subject, ...byFields],

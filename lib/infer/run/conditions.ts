@@ -300,8 +300,13 @@ export function oneOf(atom: Atom, choices: readonly Value[], testing: Testing): 
       testing.path,
       constants.some((each) => each?.value === atom.value),
     )
-  if (atom.kind !== 'input') return equal(atom, { kind: 'unknown' }, true, testing)
   const values = constants.map((each) => each?.value)
+  const round = atom.kind === 'unknown' && isKnown ? atom.nameIn?.round : undefined
+  if (round) {
+    const listed = testing.path.fork().assume(round, { keywords: { enum: values } })
+    return [...decided(listed, true), ...decided(testing.path, false)]
+  }
+  if (atom.kind !== 'input') return equal(atom, { kind: 'unknown' }, true, testing)
   const mayBeAbsent = isKnown && values.includes(undefined)
   const keywords =
     isKnown && atom.as !== 'length' && atom.as !== 'typeof'

@@ -7,6 +7,8 @@ export type Part = 'body' | 'query' | 'params' | 'headers' | 'cookies' | 'files'
 const SEPARATOR = '\u001f'
 /** The name, in a key, of any item of an array. */
 export const ITEM = '[]'
+/** Starts the name, in a key, under which stands what is known of the names of an object's fields. */
+export const NAMES = '{}'
 
 /** Gives the key of a part of the request, or of something in it: `keyOf('body', 'user', 'name')`. */
 export function keyOf(...names: string[]): string {

@@ -1,4 +1,5 @@
 import { ITEM, keyOf } from './facts'
+import { withNames } from './field-names'
 import type { Machine } from './machine'
 import { mergePaths } from './merge'
 import type { Path } from './path'
@@ -23,5 +24,7 @@ export function forEachItem(
   // What holds of each item holds of a list that has none.
   for (const { key, as } of inputsIn(list))
     if (!as) skipped[0]?.assume(keyOf(key, ITEM), { presence: 'missing' })
-  return mergePaths([...skipped, ...(element.length > 0 ? run(element, path, number()) : [])])
+  const round = (item: Value, on: Path): Path[] => run(item, on, number())
+  const ran = element.length > 0 ? withNames(element, path, skipped, round) : []
+  return mergePaths([...skipped, ...ran])
 }

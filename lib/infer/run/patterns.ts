@@ -6,6 +6,7 @@ import { fallingBackOn, hinted, typeAt } from './hints'
 import type { Machine } from './machine'
 import { DELETED } from './members'
 import { merge, mergePaths } from './merge'
+import { allowedNames } from './field-names'
 import { copyInto, copyOf } from './objects'
 import type { Outcome, Path } from './path'
 import { declarationOf, isAssignment, nameOfKey, unwrapped } from './syntax'
@@ -20,6 +21,7 @@ import {
   UNDEFINED,
   union,
   unknown,
+  type Input,
   type Scope,
   type Value,
 } from './values'
@@ -295,7 +297,7 @@ function assignTo(
       if (constant !== undefined && !String(constant).includes(GAP))
         machine.assign(holder, String(constant), value, on)
       // `target[key] = req.body[key]`, for each key, is a copy of the body.
-      else if (whole.length > 0) copyInto(holder, whole, on, machine)
+      else if (whole.length > 0) copyInto(holder, allowedPart(whole, key, on, machine), on, machine)
       else
         for (const atom of holder.filter((each) => each.kind === 'built'))
           widen(atom, value, on, machine)
@@ -317,4 +319,12 @@ function widen(
       rest: union(path.contentOf(atom).rest ?? [], [{ kind: 'unknown', truth: true }]),
       isFilled: true,
     })
+}
+
+/** Gives those fields of a part of the request that a list has let by, or else all. */
+function allowedPart(whole: Input[], name: Value | undefined, path: Path, machine: Machine): Value {
+  const names = whole[0] && allowedNames(whole[0].key, path.facts, name?.[0])
+  if (!names) return whole
+  const fields = names.map((each): [string, Value] => [each, machine.member(whole, each, path)])
+  return machine.object(Object.fromEntries(fields), path)
 }

@@ -1,11 +1,12 @@
 import { ts } from 'ts-morph'
 import { equal, pairwise } from './conditions'
 import type { Exits, Machine } from './machine'
+import { anyNameIn } from './field-names'
 import { forEachItem } from './loops'
 import { merge, mergePaths } from './merge'
 import type { Outcome, Path } from './path'
 import { areResults, split } from './tests'
-import { literal, text, UNDEFINED, type Scope, type Value } from './values'
+import { literal, UNDEFINED, type Scope, type Value } from './values'
 
 const MAX_ROUNDS = 24
 
@@ -213,7 +214,7 @@ function executeLoop(
         ? value
         : keys
           ? machine.array(keys, path)
-          : machine.arrayOf(text(), path)
+          : machine.arrayOf(anyNameIn(value), path)
       return forEachItem(list, path, machine, (item, on) =>
         round(machine.bind(target, item, on, scope)),
       )

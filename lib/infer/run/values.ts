@@ -55,6 +55,8 @@ export interface Unknown extends Common {
   memberOf?: [holder: Unknown, name: string] | undefined
   /** The part of the request that it is some field of. */
   fieldOf?: Input | undefined
+  /** The part of the request that it is some field's name in, and the key of what this round of a loop learns of it. */
+  nameIn?: { key: string; round?: string } | undefined
   /** For a query, a record or another thing of a library's. */
   behaviour?: Behaviour | undefined
 }

@@ -18,11 +18,13 @@ import {
   isPresent,
   ITEM,
   keyOf,
+  NAMES,
   namesOf,
   parentOf,
   type Fact,
   type Facts,
 } from '../run/facts'
+import { allowedNames } from '../run/field-names'
 import type { Use } from '../run/findings'
 import { objectSchema } from './combine'
 import { isVague } from './json-schema'
@@ -52,7 +54,8 @@ export class InputSchemas {
         uses.get(key)?.isShared &&
         !isPresent(fact) &&
         !fact?.schemas?.length
-      return !isIncidental && !(isAbsent(fact) && !uses.has(key))
+      const isField = !namesOf(key).at(-1)?.startsWith(NAMES)
+      return isField && !isIncidental && !(isAbsent(fact) && !uses.has(key))
     }
     this.children = groupBy(
       [...new Set([...uses.keys(), ...facts.keys()])].filter(isTold),
@@ -108,9 +111,19 @@ export class InputSchemas {
       fact,
       key,
     )
-    const whole = this.withChildren(key, checked, !!validated)
+    const whole = this.narrowed(key, this.withChildren(key, checked, !!validated))
     const schema = fact?.takesNull && !told ? orNull(whole) : whole
     return Object.keys(schema).length > 0 || parentOf(key) !== undefined ? schema : undefined
+  }
+
+  /** Keeps to the fields that the app's own list lets by, where it refuses any other. */
+  private narrowed(key: string, schema: JsonObject): JsonObject {
+    const names = allowedNames(key, this.evidence.facts)
+    const { properties, required, type = 'object', anyOf, oneOf, allOf } = this.open(schema)
+    if (!names || type !== 'object' || (anyOf ?? oneOf ?? allOf)) return schema
+    const fields = names.map((name): [string, unknown] => [name, getOwn(properties, name) ?? {}])
+    const needed = names.filter((name) => asArray(required).includes(name))
+    return { ...objectSchema(Object.fromEntries(fields), needed), additionalProperties: false }
   }
 
   private usedAs(key: string, use: Use | undefined): JsonObject | undefined {

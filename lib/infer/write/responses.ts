@@ -21,6 +21,7 @@ export const ANY_STATUS = 'default'
 const MAX_CHOICES = 6
 const JSON_TYPE = 'application/json'
 const BYTES = { type: 'string', format: 'binary' }
+const BINARY = /^(?:(?:image(?!\/svg)|audio|video|font)\/|application\/(?:pdf|g?zip)$)/
 const TEXT = { type: 'string' }
 
 /** A send with its statuses, and its bodies by media type. */
@@ -87,7 +88,7 @@ export function answerOf(
         return [[set || (how === 'send' ? 'text/html' : 'text/plain'), isJsonType(set) ? {} : TEXT]]
       if (kind === 'bytes') return [[set || 'application/octet-stream', BYTES]]
       if (how === 'raw' || (how === 'send' && set && !isJsonType(set)))
-        return [[set || 'application/octet-stream', {}]]
+        return [[set || 'application/octet-stream', BINARY.test(set) ? BYTES : {}]]
       const { schema } = writer.write(atoms, expected)
       return schema ? [[set || JSON_TYPE, schema]] : []
     })

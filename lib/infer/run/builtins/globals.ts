@@ -3,6 +3,7 @@ import type { ForeignCall } from '../../libraries/library'
 import { decided, noteWord, teach, type Lesson } from '../conditions'
 import { classesOf } from '../construct'
 import { isAbsent } from '../facts'
+import { anyNameIn } from '../field-names'
 import { give, type Call } from '../machine'
 import { DELETED, HIDDEN } from '../members'
 import { copyInto, copyOf } from '../objects'
@@ -168,7 +169,7 @@ const BUILTINS: Partial<Record<string, Builtin>> = {
     for (const source of args.slice(1)) copyInto(first, source, path, machine)
     return [{ path, value: first }]
   },
-  'Object.keys': (call, first) => listed(call, first, (name) => literal(name), text()),
+  'Object.keys': (call, first) => listed(call, first, (name) => literal(name), anyNameIn(first)),
   'Object.values': (call, first) =>
     listed(call, first, (name) => call.machine.member(first, name, call.path), unknown()),
   'Object.entries': (call, first) => {

@@ -14,6 +14,7 @@ import { addSchemas } from './schemas'
 import { addSpec } from './spec'
 import { addTraffic } from './traffic'
 import { addTypes } from './types'
+import { addUi } from './ui'
 
 const program = new Command('routebook')
   .description("Lists an Express app's routes, and writes and uses its OpenAPI document.")
@@ -38,6 +39,7 @@ const program = new Command('routebook')
 for (const add of [
   addRoutes,
   addSpec,
+  addUi,
   addTypes,
   addExport,
   addInit,

@@ -35,11 +35,15 @@ const compiling = lazy(() => require('../guard/ready') as typeof import('../guar
 const typing = lazy(() => require('./types-source') as typeof import('./types-source'))
 const learning = lazy(() => require('./traffic-source') as typeof import('./traffic-source'))
 const watching = lazy(() => require('./watch-traffic') as typeof import('./watch-traffic'))
-const ui = lazy(() => require('../serve/swagger-ui') as typeof import('../serve/swagger-ui'))
+const ui = lazy(() => require('../serve/ui/serve-ui') as typeof import('../serve/ui/serve-ui'))
+const choosing = lazy(() => require('../serve/ui/choose') as typeof import('../serve/ui/choose'))
 
 export function createOpenApi(defaults: EntryDefaults, args: unknown[]): object {
   const [prefix, base, given] = readArguments(args)
   const options = checkOptions(given, defaults)
+  const uis = lazy(() => (options.htmlui ? choosing().chooseUis(options, defaults.isCompat) : []))
+  // A missing peer is told of at set-up. Swagger UI is always there, and can wait for a request.
+  if (options.htmlui !== true && options.htmlui !== 'swagger-ui') uis()
   const catalog = new Catalog(base, minimumDocument(defaults))
   const start = new RegExp(
     `^(?:\\w+://[^/]*)?${prefix.replace(/\/$/, '').replace(/[^\w/]/g, '\\$&')}`,
@@ -51,7 +55,7 @@ export function createOpenApi(defaults: EntryDefaults, args: unknown[]): object 
     const isOurs =
       (peek(req, 'method') === 'GET' || peek(req, 'method') === 'HEAD') &&
       start.test(peek(req, 'url') ?? '')
-    if (isOurs) serving().serve(serveHost(), req, res, next)
+    if (isOurs) serving().serve(serveHost(), uis(), req, res, next)
     else next()
   }
   const instance: Instance = {
@@ -124,7 +128,7 @@ export function createOpenApi(defaults: EntryDefaults, args: unknown[]): object 
       return mark(hide, { type: 'hidden' })
     },
 
-    swaggerui: (settings?: unknown): Middleware => ui().swaggerUi(serveHost(), settings),
+    swaggerui: (settings?: unknown): Middleware => ui().swaggerUiMiddleware(serveHost(), settings),
 
     async ready(): Promise<void> {
       // Routes that are added later in the same tick count too.

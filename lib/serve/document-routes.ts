@@ -6,14 +6,15 @@ import { pathnameOf } from '../pathname'
 import { getOwn } from '../schema/json'
 import type { BuiltDocument, Host } from './host'
 import { JSON_TYPE, send, toResource, type Resource } from './resource'
-import { isUiFile, serveUi } from './swagger-ui'
+import { hasFile, serveUi } from './ui/serve-ui'
+import type { Ui } from './ui/ui'
 
 type Next = (error?: unknown) => void
 type Form = (built: BuiltDocument) => Resource | Promise<Resource>
 
 /** Answers a GET or HEAD whose path starts with the instance's route, or passes it on. */
-export function serve(host: Host, req: IncomingMessage, res: ServerResponse, next: Next): void {
-  const { prefix, options } = host
+export function serve(host: Host, uis: Ui[], req: IncomingMessage, res: ServerResponse, next: Next): void {
+  const { prefix } = host
   const folder = prefix.replace(/\/$/, '')
   const rest = pathnameOf(peek(req, 'url') ?? '')
     .slice(folder.length)
@@ -34,13 +35,23 @@ export function serve(host: Host, req: IncomingMessage, res: ServerResponse, nex
     return
   }
 
-  const [isUi, file] = (options.htmlui && /^(?:\/swagger-ui)?(?:\/([^/]+))?$/i.exec(rest)) || []
-  if (typeof isUi !== 'string' || (file && !isUiFile(file))) {
+  const [ui, file] = uiAt(rest, uis) ?? []
+  if (!ui) {
     next()
     return
   }
   host.label(req, file ? `${folder}/:file` : folder || '/')
-  serveUi(host, '{}', req, res, true)
+  serveUi(host, ui, req, res, true)?.catch(next)
+}
+
+/** Gives the UI that has a path below the route, and its file unless the path is the page's. */
+function uiAt(rest: string, uis: Ui[]): [Ui, string | undefined] | undefined {
+  const [start, ...segments] = rest.split('/')
+  const named = uis.find(({ name }) => name === segments[0]?.toLowerCase())
+  const [file, more] = named ? segments.slice(1) : segments
+  if (start !== '' || more !== undefined) return undefined
+  const ui = (named ? [named] : uis).find((each) => file === undefined || hasFile(each, file))
+  return ui && [ui, file]
 }
 
 /** Gives the pattern of a path below the route, and what is served there. */

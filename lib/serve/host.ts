@@ -16,7 +16,7 @@ export interface BuiltDocument {
 /** What serving needs of an `openapi()` instance. */
 export interface Host {
   prefix: string
-  options: Pick<Options, 'htmlui' | 'uiFolder' | 'basePath'>
+  options: Pick<Options, 'uiFolder' | 'basePath'>
   base(): JsonObject
   /** Gives the document of the app that a request is in, as a promise if a source is still loading. */
   documentFor(req: IncomingMessage): BuiltDocument | Promise<BuiltDocument>

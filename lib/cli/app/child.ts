@@ -45,6 +45,9 @@ function run(job: Job): void {
     )
   })
   const { own, packaged, secrets } = watchVariables(job.examples)
+  const usedFiles = job.notesFiles
+    ? (require('./used-files') as typeof import('./used-files')).noteFiles()
+    : undefined
 
   let stage: 'starting' | 'found' | 'done' = 'starting'
   const finish = (outcome: Outcome): void => {
@@ -54,6 +57,7 @@ function run(job: Job): void {
       ...outcome,
       secrets,
       unset: { own: [...own], packaged: [...packaged] },
+      files: usedFiles?.(),
     }
     writeFileSync(reportFile, JSON.stringify(report))
     // Warnings are emitted on the next tick. A kill skips the app's own exit handlers.

@@ -1,3 +1,4 @@
+import type { Server } from 'node:net'
 import { relative } from 'node:path'
 import { messageOf, RoutebookError } from '../../errors'
 import { isApp, isRouter, type Router } from '../../routes/internals'
@@ -14,6 +15,8 @@ export interface Found {
   router: Router
   /** The app's own `openapi()` instances. */
   instances: object[]
+  /** The servers that it has told to listen. */
+  servers: Server[]
   /** The compiler, where it was started while the entry ran. */
   reader?: TypeReader | undefined
 }
@@ -53,7 +56,7 @@ export async function findApp(entry: string, startUp: StartUp): Promise<Found> {
   if (routers.length > 1) {
     tell(`Of ${routers.length} apps, this is the largest, with ${count(sizeOf(router), 'route')}.`)
   }
-  return { entry, router, instances: [...made].filter((each) => !isRouter(each)) }
+  return { entry, router, servers, instances: [...made].filter((each) => !isRouter(each)) }
 }
 
 /** Waits for a promise of the entry's, for as long as start-up goes on. */

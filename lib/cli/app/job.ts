@@ -20,6 +20,8 @@ export interface Job {
   isOffline: boolean
   /** The variables whose values are only an example's. */
   examples: string[]
+  /** Whether the report is to list the files that the app has used. */
+  notesFiles: boolean
   /** A file, since the app may use stdout and the IPC channel itself. */
   reportFile: string
 }
@@ -37,6 +39,13 @@ export interface Failure {
   isFactory?: boolean
 }
 
+/** The app's own files, by what it did with them. */
+export interface UsedFiles {
+  loaded: string[]
+  read: string[]
+  written: string[]
+}
+
 export type Outcome =
   { result: unknown } | { error: { code: Code; message: string } } | { failure: Failure }
 
@@ -45,4 +54,5 @@ export type Report = Outcome & {
   unset?: { own: string[]; packaged: string[] }
   /** What the app read from its own env files. */
   secrets?: Record<string, string>
+  files?: UsedFiles | undefined
 }

@@ -4,13 +4,13 @@ import { pathToFileURL } from 'node:url'
 import { RoutebookError } from '../../errors'
 import { findConfig, isFile, readText } from '../../files'
 import type { EntryFlags } from '../flags'
-import { showProgress, tell } from '../output'
+import { printable, showProgress } from '../output'
 import { remedyFor, type Attempt } from './attempts'
 import { adviceOn } from './diagnose'
 import { findEntry, scriptFor } from './entry/find-entry'
 import { plainLaunch, type Launch } from './entry/launch'
 import { sourceFileFor } from './entry/source-file'
-import type { Report } from './job'
+import type { Report, UsedFiles } from './job'
 import { COMPILER, NODE, runnersFor } from './runners'
 import { runOnce } from './spawn'
 import type { Tasks } from './tasks'
@@ -25,19 +25,31 @@ interface Run {
   report: Report & { output: string }
 }
 
+/** What a command that reads an app again and again has to say in each reading. */
+export interface Watcher {
+  /** Takes whole lines in the place of stderr. */
+  write: (text: string, hasFailed?: boolean) => void
+  /** Is told of the files that each attempt has used, whether it started or not. */
+  onFiles?: (files: UsedFiles) => void
+  signal?: AbortSignal
+}
+
+const ONCE: Watcher = { write: (text) => process.stderr.write(text) }
+
 /** Runs an entry in a child process, and a task there once it has built its app. */
 export async function runApp<Name extends keyof Tasks>(
   entry: string | undefined,
   flags: EntryFlags,
   task: Name,
   input: Parameters<Tasks[Name]>[1],
+  { write, onFiles, signal }: Watcher = ONCE,
 ): Promise<Awaited<ReturnType<Tasks[Name]>>> {
   if (entry !== undefined) assertFile(entry, 'Name the file that builds the app.')
   if (flags.tsconfig) assertFile(flags.tsconfig, 'Name a tsconfig.json.')
   const launch =
     entry === undefined ? findEntry(process.cwd(), task) : plainLaunch(resolve(entry), '.', '')
   const name = entry ?? relative('.', launch.file)
-  if (entry === undefined) tell(`The app is ${name}, from ${launch.origin}.`)
+  if (entry === undefined) write(lineOf(`The app is ${name}, from ${launch.origin}.`))
   const script = entry === undefined ? launch : scriptFor(launch.file)
   const chosen = flags.tsconfig ? resolve(flags.tsconfig) : launch.tsconfig
   const tsconfig = chosen ?? findConfig(launch.file)
@@ -45,6 +57,7 @@ export async function runApp<Name extends keyof Tasks>(
     each.flags.length + each.envFiles.length + Object.keys(each.variables).length > 0
 
   const start = async (attempt: Attempt): Promise<Run> => {
+    signal?.throwIfAborted()
     const [runner = NODE] = attempt.runners
     const variables = gatherVariables(attempt.launch, flags.envFile ?? [])
     const command = {
@@ -62,9 +75,12 @@ export async function runApp<Name extends keyof Tasks>(
       tsconfig,
       isOffline: attempt.isOffline,
       examples: [...variables.examples, ...Object.keys(attempt.madeUp)],
+      notesFiles: !!onFiles,
       patience: flags.wait && flags.wait * 1000,
       timeout: (flags.timeout + (flags.wait ?? 0)) * 1000,
     })
+    const { loaded = [], read = [], written = [] } = report.files ?? {}
+    onFiles?.({ loaded: [launch.file, ...loaded], read: [...attempt.launch.envFiles, ...read], written })
     return { attempt, variables, report }
   }
 
@@ -80,7 +96,11 @@ export async function runApp<Name extends keyof Tasks>(
     madeUp: {},
     notes: [],
   }).finally(hideProgress)
-  return resultOf(run, name) as Awaited<ReturnType<Tasks[Name]>>
+  return resultOf(run, name, write) as Awaited<ReturnType<Tasks[Name]>>
+}
+
+function lineOf(text: string): string {
+  return `${printable(text)}\n`
 }
 
 function assertFile(file: string, remedy: string): void {
@@ -122,6 +142,7 @@ async function untilStarted(
     const isNoBetter =
       remedy.runners[0] !== runner &&
       'failure' in next.report &&
+      next.report.failure.kind !== 'interrupted' &&
       (runner === COMPILER || runner === NODE) &&
       next.report.failure.location === failure.location
     run = isNoBetter ? { ...run, attempt: { ...run.attempt, runners: [runner] } } : next
@@ -130,12 +151,13 @@ async function untilStarted(
 }
 
 /** Passes on what the app printed, says how it was started, and gives the result or throws. */
-function resultOf({ attempt, variables, report }: Run, entry: string): unknown {
+function resultOf({ attempt, variables, report }: Run, entry: string, write: Watcher['write']): unknown {
+  const tell = (text: string): void => write(lineOf(text))
   const hide = (text: string): string =>
     withoutValues(text, { ...variables.secrets, ...report.secrets })
   const madeUp = Object.keys(attempt.madeUp).sort()
   for (const note of variables.notes) tell(note)
-  process.stderr.write(hide(report.output))
+  write(hide(report.output), !('result' in report))
   if ('error' in report) throw new RoutebookError(report.error.code, hide(report.error.message))
   if ('failure' in report) {
     const { failure } = report

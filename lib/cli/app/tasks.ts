@@ -8,12 +8,13 @@ import { urlPatternOf } from '../../routes/patterns/to-regexp'
 import { knownRoutes, routeTable, type RouteEntry } from '../../routes/list/walk'
 import { spec, types } from './document-tasks'
 import type { Found } from './find'
+import { ui } from './ui-task'
 
 /** An endpoint as JSON carries it. */
 export type Listed = Omit<Endpoint, 'patterns'> & { patterns: string[] }
 
 /** What the child process can be asked of an app. Results travel as JSON. */
-export const tasks = { routes, spec, types }
+export const tasks = { routes, spec, types, ui }
 export type Tasks = typeof tasks
 
 function routes(

@@ -1,0 +1,46 @@
+import { realpathSync } from 'node:fs'
+import type { Options } from '../../../types/openapi'
+import { describeValue, RoutebookError, warn } from '../../errors'
+import type { Places } from './files'
+import { redoc } from './redoc'
+import { scalar } from './scalar'
+import { swaggerUi } from './swagger-ui'
+import type { Ui } from './ui'
+
+export const UIS = { 'swagger-ui': swaggerUi, scalar, redoc }
+
+/**
+ * Gives the UIs that `htmlui` names, in its order. Beside Swagger UI, other names were once passed
+ * over, as they are by the predecessor. There, one that cannot be served costs only a warning.
+ */
+export function chooseUis({ htmlui, uiFolder }: Options, isCompat: boolean): Ui[] {
+  const names = new Set<unknown>(htmlui === true ? ['swagger-ui'] : [htmlui || []].flat())
+  const places = { folder: uiFolder, entry: mainFile() }
+  return [...names].flatMap((name) => {
+    try {
+      return uiNamed(name, places)
+    } catch (error) {
+      if (!(error instanceof RoutebookError) || !(isCompat || names.has('swagger-ui'))) throw error
+      warn(error.code, error.message)
+      return []
+    }
+  })
+}
+
+function uiNamed(name: unknown, places: Places): Ui {
+  const [, make] = Object.entries(UIS).find(([each]) => each === name) ?? []
+  if (make) return make(places)
+  throw new RoutebookError(
+    'ROUTEBOOK_BAD_OPTION',
+    `The option "htmlui" holds ${describeValue(name)}. The UIs are ${Object.keys(UIS).join(', ')}.`,
+  )
+}
+
+/** An app may be started from any folder, so its packages are looked for from its main file. */
+function mainFile(): string | undefined {
+  try {
+    return require.main?.filename ?? realpathSync(process.argv[1] ?? '')
+  } catch {
+    return undefined
+  }
+}

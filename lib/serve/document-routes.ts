@@ -13,7 +13,13 @@ type Next = (error?: unknown) => void
 type Form = (built: BuiltDocument) => Resource | Promise<Resource>
 
 /** Answers a GET or HEAD whose path starts with the instance's route, or passes it on. */
-export function serve(host: Host, uis: Ui[], req: IncomingMessage, res: ServerResponse, next: Next): void {
+export function serve(
+  host: Host,
+  uis: Ui[],
+  req: IncomingMessage,
+  res: ServerResponse,
+  next: Next,
+): void {
   const { prefix } = host
   const folder = prefix.replace(/\/$/, '')
   const rest = pathnameOf(peek(req, 'url') ?? '')

@@ -69,7 +69,10 @@ const tryOut = {
   },
   async scalar(page, text) {
     await page.getByRole('button', { name: 'Test Request' }).first().click()
-    await page.getByRole('button', { name: /^Send.* request/i }).first().click()
+    await page
+      .getByRole('button', { name: /^Send.* request/i })
+      .first()
+      .click()
     await seen(page.getByRole('dialog'), text)
   },
 }

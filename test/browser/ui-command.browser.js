@@ -23,27 +23,31 @@ describe('the page of routebook ui', () => {
       return withServer(api, (_, running) => {
         const { port } = new URL(running)
         const project = makeProject({ 'app.js': appWith(port, '/hello') })
-        return withUi(project, ['app.js', '--no-types', '--port', '0', '--ui', name], async (ui) => {
-          const { page, trouble } = await open(ui.origin)
-          await seen(page, '/hello')
-          project.write('app.js', 'throw new Error("<b>Half</b> an edit")')
-          await seen(page.getByRole('alert'), '<b>Half</b> an edit')
-          await seen(page, '/hello')
-          project.write('app.js', appWith(port, '/hello', '/added'))
-          await seen(page, '/added')
-          assert.equal(await page.getByText('an edit').count(), 0)
-          await tryOut[name]?.(page, 'the cookie is session=ann')
-          assert.deepEqual(trouble, [])
-        })
+        return withUi(
+          project,
+          ['app.js', '--no-types', '--port', '0', '--ui', name],
+          async (ui) => {
+            const { page, trouble } = await open(ui.origin)
+            await seen(page, '/hello')
+            project.write('app.js', 'throw new Error("<b>Half</b> an edit")')
+            await seen(page.getByRole('alert'), '<b>Half</b> an edit')
+            await seen(page, '/hello')
+            project.write('app.js', appWith(port, '/hello', '/added'))
+            await seen(page, '/added')
+            assert.equal(await page.getByText('an edit').count(), 0)
+            await tryOut[name]?.(page, 'the cookie is session=ann')
+            assert.deepEqual(trouble, [])
+          },
+        )
       })
     })
   }
 
-  it('sends a body and credentials to --server, and stays authorised over an edit', () => {
+  it('sends a body and credentials to --server, and stays unfolded and authorised over an edit', () => {
     const api = express().post('/v1/pets', express.json(), (req, res) =>
       res.json(`${req.body.name} for ${req.headers['x-key']}`),
     )
-    const documentWith = (summary) => ({
+    const documentWith = (description) => ({
       openapi: '3.1.0',
       info: { title: 'Pets', version: '1' },
       servers: [{ url: '/v1' }],
@@ -51,7 +55,14 @@ describe('the page of routebook ui', () => {
       components: { securitySchemes: { key: { type: 'apiKey', in: 'header', name: 'x-key' } } },
       paths: {
         '/pets': {
-          post: { summary, requestBody: { content: { 'application/json': { schema: { type: 'object' }, example: { name: 'Rex' } } } } },
+          post: {
+            responses: { 200: { description } },
+            requestBody: {
+              content: {
+                'application/json': { schema: { type: 'object' }, example: { name: 'Rex' } },
+              },
+            },
+          },
         },
       },
     })
@@ -63,8 +74,11 @@ describe('the page of routebook ui', () => {
         await page.locator('.modal-ux input').fill('ann')
         await page.locator('.modal-ux button.authorize').click()
         await page.locator('.close-modal').click()
+        await page.locator('.opblock-summary-control').click()
+        await seen(page, 'Before')
         project.write('api.json', documentWith('After'))
         await seen(page, 'After')
+        await page.locator('.opblock-summary-control').click()
         await tryOut['swagger-ui'](page, 'Rex for ann')
         await seen(page.locator('.request-url'), `${server}/v1/pets`)
         assert.deepEqual(trouble, [])

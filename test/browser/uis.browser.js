@@ -45,7 +45,12 @@ function casesOf(ui) {
   }
   const all = [
     ['at its route', plain, '/openapi'],
-    ['on loopback, with no policy to hold it back', () => shop(express()), '/openapi/', { isLoopback: true }],
+    [
+      'on loopback, with no policy to hold it back',
+      () => shop(express()),
+      '/openapi/',
+      { isLoopback: true },
+    ],
     [
       'by its name, behind a proxy',
       () => shop(base(), { htmlui: ['redoc', 'scalar', 'swagger-ui'] }),
@@ -116,7 +121,9 @@ describe('the UIs, under helmet and over plain HTTP', () => {
 
   for (const ui of Object.keys(tryOut)) {
     it(`${ui} may call the document's own server, on another origin`, () => {
-      const api = express().use((req, res) => hello(req, res.set('Access-Control-Allow-Origin', '*')))
+      const api = express().use((req, res) =>
+        hello(req, res.set('Access-Control-Allow-Origin', '*')),
+      )
       return withServer(api, (_, url) => {
         const oapi = openapi({ servers: [{ url }] }, { htmlui: ui })
         const app = base()
@@ -154,8 +161,13 @@ describe('the UIs, under helmet and over plain HTTP', () => {
         .get('/hello', hello),
       async (_, origin) => {
         const { page, trouble } = await open(`${plainly(origin)}/openapi`)
-        await page.getByRole('button', { name: /copy link/i }).first().click({ force: true })
-        await page.evaluate(() => document.body.appendChild(document.createElement('textarea')).focus())
+        await page
+          .getByRole('button', { name: /copy link/i })
+          .first()
+          .click({ force: true })
+        await page.evaluate(() =>
+          document.body.appendChild(document.createElement('textarea')).focus(),
+        )
         await page.keyboard.press('ControlOrMeta+V')
         assert.match(await page.locator('body > textarea').inputValue(), /docs\.test:\d+\/openapi/)
         assert.deepEqual(trouble, [])
@@ -169,10 +181,13 @@ describe('the UIs, under helmet and over plain HTTP', () => {
       res.writeHead(302, { location }).end()
     }
     return withServer(provider, (_, authorizationUrl) => {
-      const oapi = openapi({ security: [{ login: [] }] }, { htmlui: true }).securitySchemes('login', {
-        type: 'oauth2',
-        flows: { implicit: { authorizationUrl, scopes: {} } },
-      })
+      const oapi = openapi({ security: [{ login: [] }] }, { htmlui: true }).securitySchemes(
+        'login',
+        {
+          type: 'oauth2',
+          flows: { implicit: { authorizationUrl, scopes: {} } },
+        },
+      )
       const app = base()
         .use(oapi)
         .get('/hello', (req, res) => res.json(`got ${req.headers.authorization}`))

@@ -24,7 +24,11 @@ const appProject = (more = '', files = {}) =>
     'routes/pets.js': route('/pets'),
     ...files,
   })
-const documentWith = (more) => ({ openapi: '3.1.0', info: { title: 'Pets', version: '1' }, ...more })
+const documentWith = (more) => ({
+  openapi: '3.1.0',
+  info: { title: 'Pets', version: '1' },
+  ...more,
+})
 
 const ask = (url, options) =>
   new Promise((resolve, reject) => {
@@ -45,11 +49,14 @@ describe('routebook ui', function () {
     const { stdout } = await project.cli('spec')
     await withUi(project, ['--port', '0'], async (ui) => {
       assert.deepEqual(await ui.document(), JSON.parse(stdout))
-      assert.deepEqual((await ui.document('/-/openapi.json')).servers, [{ url: 'http://localhost:3456' }])
+      assert.deepEqual((await ui.document('/-/openapi.json')).servers, [
+        { url: 'http://localhost:3456' },
+      ])
       assert.match((await ask(ui.origin)).text, /<title>pets<.*swagger-ui-bundle/s)
       assert.match((await ask(`${ui.origin}/openapi.yaml`)).text, /^openapi:/)
       await ui.says(/"Try it out" goes to http:\/\/localhost:3456/)
-      const statusAs = async (host) => (await ask(`${ui.origin}/openapi.json`, { headers: { host } })).status
+      const statusAs = async (host) =>
+        (await ask(`${ui.origin}/openapi.json`, { headers: { host } })).status
       assert.deepEqual(
         await Promise.all(['localhost:9000', 'docs.test', 'localhost.docs.test'].map(statusAs)),
         [200, 403, 403],
@@ -94,7 +101,13 @@ describe('routebook ui', function () {
       fs.writeFileSync('made.tmp', '// ' + Math.random()); fs.renameSync('made.tmp', 'made.js') }\n`
     const project = appProject(writes)
     return withUi(project, QUICK, async (ui) => {
-      for (const name of ['state.json', 'app.log', 'node_modules/x/index.js', '.git/x.js', 'coverage/x.json'])
+      for (const name of [
+        'state.json',
+        'app.log',
+        'node_modules/x/index.js',
+        '.git/x.js',
+        'coverage/x.json',
+      ])
         project.write(name, '1')
       project.write('routes/pets.js', route('/edited'))
       await ui.says(/is updated/)
@@ -102,6 +115,30 @@ describe('routebook ui', function () {
       project.write('routes/pets.js', route('/last'))
       await ui.shows('/last')
       assert.equal(project.read('starts.log'), 'xxx')
+    })
+  })
+
+  it('misses no save that comes while it reads', () => {
+    const waits = `{ const fs = require('node:fs'); require('./routes/pets.js')
+      if (fs.existsSync('hold')) {
+        fs.writeFileSync('waiting', '')
+        while (fs.existsSync('waiting')) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10)
+      } }\n`
+    const project = appProject(waits)
+    const remove = (name) => fs.rmSync(path.join(project.folder, name))
+    return withUi(project, QUICK, async (ui) => {
+      project.write('hold', '')
+      project.write('routes/pets.js', route('/0'))
+      for (const each of [1, 2, 3]) {
+        await until(
+          () => project.has('waiting'),
+          () => `${each}: ${ui.stderr}`,
+        )
+        project.write('routes/pets.js', route(`/${each}`))
+        if (each === 3) remove('hold')
+        remove('waiting')
+      }
+      await ui.shows('/3')
     })
   })
 
@@ -146,10 +183,16 @@ describe('routebook ui', function () {
     const top = (file) =>
       `\ufeffswagger: '2.0'\r\ninfo: { title: Pets, version: '1' }\r\npaths:\r\n  /pets:\r\n    $ref: ${file}\r\n`
     const item = (summary) => ({ get: { summary, responses: { 200: { description: 'OK' } } } })
-    const project = makeProject({ 'docs/api': top('../parts/pets.json'), 'parts/pets.json': item('One') })
+    const project = makeProject({
+      'docs/api': top('../parts/pets.json'),
+      'parts/pets.json': item('One'),
+    })
     return withUi(project, ['docs/api', '--port', '0'], async (ui) => {
       const summarises = (text) =>
-        until(async () => (await ui.document()).paths['/pets'].get.summary === text, () => ui.stderr)
+        until(
+          async () => (await ui.document()).paths['/pets'].get.summary === text,
+          () => ui.stderr,
+        )
       assert.match((await ui.document()).openapi, /^3\./)
       await ui.says(/nowhere to go.*--server/)
       project.write('parts/pets.json', item('Two'))
@@ -173,30 +216,50 @@ describe('routebook ui', function () {
       ask(`${ui.origin}/-/relay?to=${encodeURIComponent(to)}`, {
         method: 'PUT',
         body: 'Rex',
-        headers: { 'content-type': 'text/plain', 'x-routebook-relay': '1', origin: ui.origin, ...headers },
+        headers: {
+          'content-type': 'text/plain',
+          'x-routebook-relay': '1',
+          origin: ui.origin,
+          ...headers,
+        },
       })
     await withServer(api, async (_, server) => {
-      await withUi(project, ['api.json', '--port', '0', '--server', `${server}/v1/`], async (ui) => {
-        const send = sender(ui)
-        assert.deepEqual((await ui.document()).servers, [{ url: `${server}/v1` }])
-        const first = await send(`${server}/v1/pets?a=%26`, { authorization: 'k', cookie: 'others=1' })
-        assert.deepEqual([first.status, JSON.parse(first.text)], [201, ['PUT', '/v1/pets?a=%26', 'Rex', null, null, 'k']])
-        const cookie = `others=1; ${first.headers['set-cookie'][0].split(';')[0]}`
-        assert.equal(JSON.parse((await send(server, { cookie })).text)[3], 'session=ann')
-        const refused = [
-          await send(`${ui.origin}/openapi.json`),
-          await send(server, { origin: 'http://docs.test' }),
-          await send(server, { 'x-routebook-relay': '' }),
-        ]
-        assert.deepEqual(refused.map(({ status }) => status), [403, 403, 403])
-      })
+      await withUi(
+        project,
+        ['api.json', '--port', '0', '--server', `${server}/v1/`],
+        async (ui) => {
+          const send = sender(ui)
+          assert.deepEqual((await ui.document()).servers, [{ url: `${server}/v1` }])
+          const first = await send(`${server}/v1/pets?a=%26`, {
+            authorization: 'k',
+            cookie: 'others=1',
+          })
+          assert.deepEqual(
+            [first.status, JSON.parse(first.text)],
+            [201, ['PUT', '/v1/pets?a=%26', 'Rex', null, null, 'k']],
+          )
+          const cookie = `others=1; ${first.headers['set-cookie'][0].split(';')[0]}`
+          assert.equal(JSON.parse((await send(server, { cookie })).text)[3], 'session=ann')
+          const refused = [
+            await send(`${ui.origin}/openapi.json`),
+            await send(server, { origin: 'http://docs.test' }),
+            await send(server, { 'x-routebook-relay': '' }),
+          ]
+          assert.deepEqual(
+            refused.map(({ status }) => status),
+            [403, 403, 403],
+          )
+        },
+      )
     })
-    await withServer((req) => req.socket.destroy(), (_, server) =>
-      withUi(project, ['api.json', '--port', '0', '--server', server], async (ui) => {
-        const { status, text } = await sender(ui)(server)
-        assert.equal(status, 502)
-        assert.match(text, /No answer could be had from .* Start the app/)
-      }),
+    await withServer(
+      (req) => req.socket.destroy(),
+      (_, server) =>
+        withUi(project, ['api.json', '--port', '0', '--server', server], async (ui) => {
+          const { status, text } = await sender(ui)(server)
+          assert.equal(status, 502)
+          assert.match(text, /No answer could be had from .* Start the app/)
+        }),
     )
   })
 
@@ -205,7 +268,12 @@ describe('routebook ui', function () {
     return withUi(project, ['api.json'], (first) =>
       withUi(project, ['api.json'], async (second) => {
         assert.notEqual(second.origin, first.origin)
-        const { code, stderr } = await project.cli('ui', 'api.json', '--port', new URL(first.origin).port)
+        const { code, stderr } = await project.cli(
+          'ui',
+          'api.json',
+          '--port',
+          new URL(first.origin).port,
+        )
         assert.equal(code, 2)
         assert.match(stderr, /^error: Cannot listen on .* Choose another port\.\n$/)
       }),
@@ -213,7 +281,11 @@ describe('routebook ui', function () {
   })
 
   const HANG = `require('node:fs').writeFileSync('pid', String(process.pid)); for (;;);`
-  for (const [signal, isFirst] of [['SIGINT', true], ['SIGINT', false], ['SIGHUP', false]]) {
+  for (const [signal, isFirst] of [
+    ['SIGINT', true],
+    ['SIGINT', false],
+    ['SIGHUP', false],
+  ]) {
     it(`ends at ${signal} in ${isFirst ? 'the first' : 'a later'} reading, and leaves no child`, () => {
       const project = appProject(isFirst ? HANG : '')
       return (isFirst ? withUiProcess : withUi)(project, QUICK, async (ui) => {

@@ -12,11 +12,17 @@ const { warningsOf } = require('../support/warnings')
 
 /** Has a copy of routebook, which cannot see the peers that are installed for these tests. */
 function projectWithoutPeers(files) {
-  const project = makeProject(files, Object.fromEntries(Object.keys(dependencies).map((name) => [name, name])))
+  const project = makeProject(
+    files,
+    Object.fromEntries(Object.keys(dependencies).map((name) => [name, name])),
+  )
   const own = path.join(project.folder, 'node_modules/routebook')
   fs.unlinkSync(own)
   for (const name of ['package.json', 'dist'])
-    fs.cpSync(path.join(root, name), path.join(own, name), { recursive: true, filter: (file) => !/\.(?:map|ts)$/.test(file) })
+    fs.cpSync(path.join(root, name), path.join(own, name), {
+      recursive: true,
+      filter: (file) => !/\.(?:map|ts)$/.test(file),
+    })
   return project
 }
 
@@ -25,7 +31,10 @@ describe('htmlui', () => {
   const table = [
     [true, ['swagger-ui', 'swagger-ui', 'swagger-ui', 404, 404]],
     ['scalar', ['scalar', 'scalar', 404, 'scalar', 404]],
-    [['redoc', 'swagger-ui', 'scalar'], ['redoc', 'redoc', 'swagger-ui', 'scalar', 'redoc']],
+    [
+      ['redoc', 'swagger-ui', 'scalar'],
+      ['redoc', 'redoc', 'swagger-ui', 'scalar', 'redoc'],
+    ],
   ]
   for (const [htmlui, expected] of table) {
     it(`serves ${htmlui}: the first at the route, each by its name, and all that a page links to`, () =>
@@ -35,28 +44,48 @@ describe('htmlui', () => {
           const { status, text } = await send(`GET ${at}`)
           found.push(status === 200 ? /<div id="(.*?)"/.exec(text)[1] : status)
           for (const [, link] of text.matchAll(/(?:src|href)="(\..*?)"/g))
-            assert.equal((await send(`HEAD ${new URL(link, `http://h${at}`).pathname}`)).status, 200, link)
+            assert.equal(
+              (await send(`HEAD ${new URL(link, `http://h${at}`).pathname}`)).status,
+              200,
+              link,
+            )
         }
         assert.deepEqual(found, expected)
-        for (const at of ['/redoc/package.json', '/redoc/redoc.css/x', '/scalar/redoc.css', 'redoc'])
+        for (const at of [
+          '/redoc/package.json',
+          '/redoc/redoc.css/x',
+          '/scalar/redoc.css',
+          'redoc',
+        ])
           assert.equal((await send(`GET /openapi${at}`)).status, 404, at)
       }))
   }
 
   it('refuses a name that it does not know, but only warns of one beside Swagger UI', async () => {
     for (const htmlui of ['rapidoc', [], ['redoc', 'rapidoc']])
-      assert.throws(() => openapi({}, { htmlui }), { code: 'ROUTEBOOK_BAD_OPTION', message: /scalar/ })
+      assert.throws(() => openapi({}, { htmlui }), {
+        code: 'ROUTEBOOK_BAD_OPTION',
+        message: /scalar/,
+      })
     let oapi
-    const [warning] = await warningsOf(() => (oapi = openapi({}, { htmlui: ['elements', 'swagger-ui'] })))
+    const [warning] = await warningsOf(
+      () => (oapi = openapi({}, { htmlui: ['elements', 'swagger-ui'] })),
+    )
     assert.match(warning.message, /"elements"/)
-    await request(express().use(oapi)).get('/openapi').expect(200, /swagger-ui-bundle/)
+    await request(express().use(oapi))
+      .get('/openapi')
+      .expect(200, /swagger-ui-bundle/)
   })
 
   it('takes a build from uiFolder, and loads Redoc 3 as the module that it is', async () => {
     const { folder } = makeProject({ 'redoc.standalone.js': 'const init = 3;export{init};' })
     const app = express().use(openapi({}, { htmlui: 'redoc', uiFolder: folder }))
-    await request(app).get('/openapi/redoc.standalone.js').expect(200, /init = 3/)
-    await request(app).get('/openapi/redoc-init.js').expect(200, /import\(new URL\('redoc/)
+    await request(app)
+      .get('/openapi/redoc.standalone.js')
+      .expect(200, /init = 3/)
+    await request(app)
+      .get('/openapi/redoc-init.js')
+      .expect(200, /import\(new URL\('redoc/)
   })
 
   it('says how to install a missing peer, and finds one that the app has', async () => {
@@ -71,7 +100,11 @@ describe('htmlui', () => {
     })
     const outcomeOf = async (...args) => {
       const { code, stdout, stderr } = await project.node(['api/app.js', ...args])
-      return [code, stdout.trim(), /^.*(Error|Warning): The UI needs .*: (npm install \S+)$/m.exec(stderr)?.slice(1).join(' ')]
+      return [
+        code,
+        stdout.trim(),
+        /^.*(Error|Warning): The UI needs .*: (npm install \S+)$/m.exec(stderr)?.slice(1).join(' '),
+      ]
     }
     assert.deepEqual(
       await Promise.all([
@@ -85,11 +118,14 @@ describe('htmlui', () => {
         [0, '404', 'Warning npm install redoc'],
       ],
     )
-    assert.deepEqual(await project.node(['node_modules/routebook/dist/lib/cli/main.js', 'ui', '--ui', 'redoc']), {
-      code: 2,
-      stdout: '',
-      stderr: 'error: The UI needs redoc: npm install redoc\n',
-    })
+    assert.deepEqual(
+      await project.node(['node_modules/routebook/dist/lib/cli/main.js', 'ui', '--ui', 'redoc']),
+      {
+        code: 2,
+        stdout: '',
+        stderr: 'error: The UI needs redoc: npm install redoc\n',
+      },
+    )
     project.write('api/node_modules/redoc/bundles/redoc.standalone.js', '')
     assert.deepEqual(await outcomeOf('routebook', 'redoc,swagger-ui'), [0, 'redoc', undefined])
   })
@@ -104,7 +140,9 @@ describe("a UI's page under the app's security headers", () => {
   }
 
   it("keeps all of helmet's that it can, and leaves every other response alone", async () => {
-    const app = express().use(helmet(), openapi({}, { htmlui: 'redoc' })).get('/own', ok)
+    const app = express()
+      .use(helmet(), openapi({}, { htmlui: 'redoc' }))
+      .get('/own', ok)
     const headersOf = async (url, proto = 'http') => {
       const { headers } = await request(app).get(url).set('X-Forwarded-Proto', proto)
       return [headers['content-security-policy'].split(';'), headers['cross-origin-opener-policy']]
@@ -112,7 +150,11 @@ describe("a UI's page under the app's security headers", () => {
     const own = await headersOf('/own')
     const [plain, opener] = await headersOf('/openapi')
     assert.deepEqual(
-      [own[0].filter((each) => !plain.includes(each)), plain.filter((each) => !own[0].includes(each)), opener],
+      [
+        own[0].filter((each) => !plain.includes(each)),
+        plain.filter((each) => !own[0].includes(each)),
+        opener,
+      ],
       [
         ["img-src 'self' data:", 'upgrade-insecure-requests'],
         ["img-src 'self' data: blob:", "connect-src 'self'", "worker-src 'self' blob:"],
@@ -120,8 +162,12 @@ describe("a UI's page under the app's security headers", () => {
       ],
     )
     const [secure, secureOpener] = await headersOf('/openapi', 'https')
-    assert.deepEqual([secure.includes('upgrade-insecure-requests'), secureOpener], [true, 'same-origin-allow-popups'])
-    for (const url of ['/own', '/openapi.json', '/openapi/redoc.css']) assert.deepEqual(await headersOf(url), own)
+    assert.deepEqual(
+      [secure.includes('upgrade-insecure-requests'), secureOpener],
+      [true, 'same-origin-allow-popups'],
+    )
+    for (const url of ['/own', '/openapi.json', '/openapi/redoc.css'])
+      assert.deepEqual(await headersOf(url), own)
   })
 
   it('restricts nothing that the app has not, in each of several policies', async () =>
@@ -139,7 +185,9 @@ describe("a UI's page under the app's security headers", () => {
       ],
       paths: { '/files': { get: { servers: [{ url: 'http://files.test:8080' }] } } },
       components: {
-        securitySchemes: { login: { type: 'oauth2', flows: { password: { tokenUrl: 'https://login.test/token' } } } },
+        securitySchemes: {
+          login: { type: 'oauth2', flows: { password: { tokenUrl: 'https://login.test/token' } } },
+        },
       },
     }
     assert.equal(

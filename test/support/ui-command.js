@@ -37,6 +37,8 @@ const withUi = (project, args, use) =>
     const paths = async () => Object.keys((await document()).paths)
     const shows = (path) => wait(async () => (await paths()).includes(path))
     const says = (pattern) => wait(() => pattern.test(ui.stderr))
+    // It has had its first look at the files by the time that it answers.
+    await document()
     return use(Object.assign(ui, { origin, document, paths, shows, says }))
   })
 

@@ -80,7 +80,11 @@ export async function runApp<Name extends keyof Tasks>(
       timeout: (flags.timeout + (flags.wait ?? 0)) * 1000,
     })
     const { loaded = [], read = [], written = [] } = report.files ?? {}
-    onFiles?.({ loaded: [launch.file, ...loaded], read: [...attempt.launch.envFiles, ...read], written })
+    onFiles?.({
+      loaded: [launch.file, ...loaded],
+      read: [...attempt.launch.envFiles, ...read],
+      written,
+    })
     return { attempt, variables, report }
   }
 
@@ -151,7 +155,11 @@ async function untilStarted(
 }
 
 /** Passes on what the app printed, says how it was started, and gives the result or throws. */
-function resultOf({ attempt, variables, report }: Run, entry: string, write: Watcher['write']): unknown {
+function resultOf(
+  { attempt, variables, report }: Run,
+  entry: string,
+  write: Watcher['write'],
+): unknown {
   const tell = (text: string): void => write(lineOf(text))
   const hide = (text: string): string =>
     withoutValues(text, { ...variables.secrets, ...report.secrets })

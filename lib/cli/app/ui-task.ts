@@ -21,7 +21,12 @@ export async function ui(
   const { servers, instances } = found
   const server = servers.find((each) => each.listeners('request').some(isApp)) ?? servers[0]
   const basePaths = instances.map((each) => asPrefix(instanceOf(each)?.options.basePath))
-  return { document, summary, origin: server && originOf(server), basePaths: basePaths.filter(Boolean) }
+  return {
+    document,
+    summary,
+    origin: server && originOf(server),
+    basePaths: basePaths.filter(Boolean),
+  }
 }
 
 function originOf(server: Server): string | undefined {

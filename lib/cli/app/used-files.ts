@@ -58,6 +58,8 @@ function loadedFiles(): string[] {
     session.post('Debugger.enable')
     session.disconnect()
   }
-  const paths = names.filter(isOwnFile).map((name) => (name.startsWith('file:') ? new URL(name) : name))
+  const paths = names
+    .filter(isOwnFile)
+    .map((name) => (name.startsWith('file:') ? new URL(name) : name))
   return [...new Set(paths.flatMap(ownFileAt))]
 }

@@ -6,7 +6,8 @@ import type { Reading } from './subject'
 
 const isAbsolute = (url: string): boolean => /^(?:[^/]*:)?\/\/|^\{/.test(url)
 const urlOf = (server: unknown): string => String(asObject(server).url).replace(/\/+$/, '')
-const pathOf = (relative: string): string => relative.replace(/^\.(?=\/|$)/, '').replace(/^(?=[^/])/, '/')
+const pathOf = (relative: string): string =>
+  relative.replace(/^\.(?=\/|$)/, '').replace(/^(?=[^/])/, '/')
 
 /** Gives a copy of the document in which every operation goes to `server`, at the path that it has there. */
 export function aimedAt({ document, basePaths = [] }: Reading, server: string): JsonObject {
@@ -35,7 +36,9 @@ export function anchoredAt(document: JsonObject, origin: string): JsonObject {
   if (asArray(copy.servers).length === 0) copy.servers = [{ url: '' }]
   for (const holder of serverHoldersIn(copy).filter(({ servers }) => servers)) {
     holder.servers = asArray(holder.servers).map((server) =>
-      isAbsolute(urlOf(server)) ? server : { ...asObject(server), url: origin + pathOf(urlOf(server)) },
+      isAbsolute(urlOf(server))
+        ? server
+        : { ...asObject(server), url: origin + pathOf(urlOf(server)) },
     )
   }
   return copy

@@ -12,6 +12,10 @@ const POLL_MS = 2000
 const POLL_SHARE = 0.01
 /** A file that changes during this many readings in a row, and never between them, is the app's doing. */
 const MAX_ECHOES = 3
+/** One that some reading has left alone is far more likely being typed in. */
+const MAX_ECHOES_IF_STEADY = 10
+/** A pause before the next reading, in which someone who is typing gets to save again. */
+const SUSPICIOUS_MS = 1500
 
 /**
  * Gives the sources that have changed since the time before, once they have come to rest. `since` is
@@ -24,6 +28,7 @@ export async function* changesTo(
 ): AsyncGenerator<string[]> {
   const lookout = new Lookout(sources, signal)
   const echoes = new Map<string, number>()
+  const steady = new Set<string>()
   let read: Snapshot = new Map()
   try {
     while (!signal.aborted) {
@@ -32,10 +37,10 @@ export async function* changesTo(
       const meanwhile = differences(read, now).filter(
         (file) => read.has(file) || (now.get(file)?.changedAt ?? 0) >= since,
       )
-      const changed = new Set(withoutEchoes(meanwhile, echoes))
-      // The pause grows with the suspicion, so that someone who is typing gets to save within it.
-      const quiet = Math.max(QUIET_MS, ...[...changed].map((file) => ((echoes.get(file) ?? 0) - 1) * 1500))
-      for (let isResting = false; !isResting; ) {
+      for (const file of now.keys()) if (!meanwhile.includes(file)) steady.add(file)
+      const changed = new Set(withoutEchoes(meanwhile, echoes, steady))
+      const quiet = [...changed].some((file) => echoes.get(file) !== 1) ? SUSPICIOUS_MS : QUIET_MS
+      for (let isResting = false; !isResting;) {
         await (changed.size > 0 ? sleep(quiet, undefined, { signal }) : lookout.event())
         const before = now
         now = lookout.look()
@@ -66,14 +71,21 @@ function differences(before: Snapshot, after: Snapshot): string[] {
 }
 
 /** What the app has another program write is not known as its output, and must not start a loop either. */
-function withoutEchoes(changed: string[], echoes: Map<string, number>): string[] {
+function withoutEchoes(
+  changed: string[],
+  echoes: Map<string, number>,
+  steady: Set<string>,
+): string[] {
   for (const file of echoes.keys()) if (!changed.includes(file)) echoes.delete(file)
   return changed.filter((file) => {
     const times = (echoes.get(file) ?? 0) + 1
     echoes.set(file, times)
-    if (times === MAX_ECHOES)
-      tell(`${relative('.', file)} changes each time the app is read, so that starts no new reading.`)
-    return times < MAX_ECHOES
+    const limit = steady.has(file) ? MAX_ECHOES_IF_STEADY : MAX_ECHOES
+    if (times === limit)
+      tell(
+        `${relative('.', file)} changes each time the app is read, so that starts no new reading. If it was you, save it again.`,
+      )
+    return times < limit
   })
 }
 

@@ -1,13 +1,6 @@
 import { InvalidArgumentError, Option, type Command } from 'commander'
-import { allowRemote, port, withEntry, type EntryFlags } from '../flags'
-
-export interface UiFlags extends EntryFlags {
-  port?: number
-  server?: string
-  ui: 'swagger-ui' | 'scalar' | 'redoc'
-  route?: string
-  allowRemote?: true
-}
+import { allowRemote, port, withEntry } from '../flags'
+import type { UiFlags } from './subject'
 
 const DEFAULT_PORT = 4300
 
@@ -17,7 +10,11 @@ export function addUi(program: Command): void {
     .description(
       "show an app's document in a browser, and keep it current as you edit. In place of an entry, name a document in JSON or YAML",
     )
-    .option('--port <port>', `0 takes any free one (default: ${DEFAULT_PORT}, if that is free)`, port)
+    .option(
+      '--port <port>',
+      `0 takes any free one (default: ${DEFAULT_PORT}, if that is free)`,
+      port,
+    )
     .option(
       '--server <url>',
       'where "Try it out" goes (default: the document\'s servers, or else the app\'s own port)',

@@ -6,16 +6,19 @@ import { serverUrlsOf } from '../../schema/servers'
 import { UIS } from '../../serve/ui/choose'
 import { count, print, tell } from '../output'
 import { onInterrupt } from '../signals'
-import type { UiFlags } from '.'
 import { changesTo } from './changes'
 import { siteOf, toShown, type Shown } from './site'
 import type { Sources } from './sources'
-import { readerOf } from './subject'
+import { readerOf, type UiFlags } from './subject'
 
 const HOST = '127.0.0.1'
 
 /** Serves an app's or a file's document, and keeps it current until Ctrl+C. */
-export async function show(named: string | undefined, flags: UiFlags, usualPort: number): Promise<void> {
+export async function show(
+  named: string | undefined,
+  flags: UiFlags,
+  usualPort: number,
+): Promise<void> {
   const ui = UIS[flags.ui]({ entry: named && resolve(named) })
   const stopping = new AbortController()
   const { signal } = stopping
@@ -29,7 +32,10 @@ export async function show(named: string | undefined, flags: UiFlags, usualPort:
     const since = Date.now()
     let shown = toShown(await read(), flags.server)
     signal.throwIfAborted()
-    server.on('request', siteOf(ui, () => shown))
+    server.on(
+      'request',
+      siteOf(ui, () => shown),
+    )
     const origin = await listenOn(server, flags.port, usualPort)
     if (flags.ui !== 'redoc') tell(aimOf(shown))
     tell('The page follows your edits. Ctrl+C stops it.')
@@ -40,11 +46,15 @@ export async function show(named: string | undefined, flags: UiFlags, usualPort:
       try {
         const before = shown.state.version
         shown = toShown(await read(), flags.server)
-        tell(`${cause}. The document ${shown.state.version === before ? 'is the same' : 'is updated'}.`)
+        tell(
+          `${cause}. The document ${shown.state.version === before ? 'is the same' : 'is updated'}.`,
+        )
       } catch (error) {
         signal.throwIfAborted()
         shown.state.problem = messageOf(error)
-        tell(`error: ${messageOf(error)}\n${cause}. The page keeps the last document that could be read.`)
+        tell(
+          `error: ${messageOf(error)}\n${cause}. The page keeps the last document that could be read.`,
+        )
       }
     }
   } catch (error) {

@@ -47,25 +47,33 @@ export function siteOf(chosen: Ui, shown: () => Shown): RequestListener {
   const published = hostOf('/openapi', () => shown().published)
   const viewed = hostOf('/-/openapi', () => shown().viewed)
 
-  const answer = (req: IncomingMessage, res: ServerResponse, next: (error?: unknown) => void): void => {
+  const answer = (
+    req: IncomingMessage,
+    res: ServerResponse,
+    next: (error?: unknown) => void,
+  ): void => {
     const path = pathnameOf(req.url ?? '')
     const host = [published, viewed].find(({ prefix }) => path.startsWith(prefix))
     if (path === RELAY) relay(req, res, shown().state.relayed)
     else if (req.method !== 'GET' && req.method !== 'HEAD') next()
     else if (path === STATE) send(req, res, toResource(JSON.stringify(shown().state), JSON_TYPE))
-    else if (path === '/' || hasFile(ui, path.slice(1))) serveUi(viewed, ui, req, res, true)?.catch(next)
+    else if (path === '/' || hasFile(ui, path.slice(1)))
+      serveUi(viewed, ui, req, res, true)?.catch(next)
     else if (host) serve(host, [], req, res, next)
     else next()
   }
 
   return (req, res) => {
     const next = (error?: unknown): void => {
-      const hint = 'This is routebook ui, not the API. To try requests out, name the API with --server <url>.'
+      const hint =
+        'This is routebook ui, not the API. To try requests out, name the API with --server <url>.'
       if (error === undefined) refuse(res, 404, hint)
       else refuse(res, error instanceof Error && 'status' in error ? 404 : 500, messageOf(error))
     }
     // The page can send requests to the API, so no other site may frame it or load its scripts.
-    res.setHeader('X-Frame-Options', 'DENY').setHeader('Cross-Origin-Resource-Policy', 'same-origin')
+    res
+      .setHeader('X-Frame-Options', 'DENY')
+      .setHeader('Cross-Origin-Resource-Policy', 'same-origin')
     try {
       if (LOOPBACK.test(req.headers.host ?? '')) answer(req, res, next)
       else refuse(res, 403, 'routebook ui answers only as localhost or 127.0.0.1.')

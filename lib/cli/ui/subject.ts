@@ -5,9 +5,17 @@ import type { JsonObject } from '../../schema/json'
 import { readDocumentFetching } from '../../schema/read'
 import type { UsedFiles } from '../app/job'
 import { runApp } from '../app/run'
+import type { EntryFlags } from '../flags'
 import { printable } from '../output'
-import type { UiFlags } from '.'
 import type { Sources } from './sources'
+
+export interface UiFlags extends EntryFlags {
+  port?: number
+  server?: string
+  ui: 'swagger-ui' | 'scalar' | 'redoc'
+  route?: string
+  allowRemote?: true
+}
 
 /** What one reading of an app or of a file gives. */
 export interface Reading {
@@ -51,16 +59,20 @@ export function readerOf(
   let said = new Set<string>()
   return async () => {
     // An app says the same at each start, and once is enough.
-    const before = said
-    said = new Set()
+    const saying = new Set<string>()
     const write = (text: string, hasFailed = false): void => {
       for (const line of text.split(/\r?\n/).filter(Boolean)) {
-        if (hasFailed || !before.has(line)) process.stderr.write(`${line}\n`)
-        said.add(line)
+        if (hasFailed || !said.has(line)) process.stderr.write(`${line}\n`)
+        saying.add(line)
       }
     }
-    const { summary, ...reading } = await runApp(named, flags, 'ui', flags, { write, onFiles, signal })
-    write(printable(summary.join('\n')))
+    const { summary, ...reading } = await runApp(named, flags, 'ui', flags, {
+      write,
+      onFiles,
+      signal,
+    })
+    write(printable(summary.join('\n').replace('pass --explain', 'run routebook spec --explain')))
+    said = saying
     return reading
   }
 }

@@ -49,7 +49,8 @@ export function fitOpener(req: IncomingMessage, res: ServerResponse, isPopup: bo
   // Over plain HTTP a browser ignores both headers, and says so in its console.
   if (!isHttps(req)) res.removeHeader('Origin-Agent-Cluster')
   if (isPopup || !isHttps(req)) res.removeHeader(OPENER)
-  else if (res.getHeader(OPENER) === 'same-origin') res.setHeader(OPENER, 'same-origin-allow-popups')
+  else if (res.getHeader(OPENER) === 'same-origin')
+    res.setHeader(OPENER, 'same-origin-allow-popups')
 }
 
 /** A client that lies about this spoils only its own page, so any proxy is believed. */
@@ -76,7 +77,9 @@ function allow(directives: Map<string, string[]>, directive: string, needed: str
     const cancels = needed.includes("'unsafe-inline'")
       ? /^'(?:none'|nonce-|sha\d+-)/i
       : /^'(?:none|strict-dynamic)'/i
-    directives.set(name, [...new Set([...sources.filter((each) => !cancels.test(each)), ...needed])])
+    directives.set(name, [
+      ...new Set([...sources.filter((each) => !cancels.test(each)), ...needed]),
+    ])
   }
 }
 

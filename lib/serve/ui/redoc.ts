@@ -20,7 +20,8 @@ export function redoc(places: Places): Ui {
   const script = (): Resource =>
     assetOf(
       () => build,
-      (text) => withoutEvalProbe(text).replace(LOGO, (url) => (url.includes('full') ? MAKER : 'data:,')),
+      (text) =>
+        withoutEvalProbe(text).replace(LOGO, (url) => (url.includes('full') ? MAKER : 'data:,')),
     )
   return {
     name: 'redoc',

@@ -3,6 +3,8 @@ import { isObject, type JsonObject } from '../../schema/json'
 import { assetOf, type Places } from './files'
 import type { Ui } from './ui'
 
+// A variable, so that a bundler does not warn of it.
+const MANIFEST = 'swagger-ui-dist/package.json'
 const FILES = [
   ...['swagger-ui.css', 'index.css', 'swagger-ui-bundle.js', 'swagger-ui-standalone-preset.js'],
   ...['favicon-16x16.png', 'favicon-32x32.png', 'oauth2-redirect.html', 'oauth2-redirect.js'],
@@ -10,8 +12,7 @@ const FILES = [
 
 export function swaggerUi({ folder }: Places, settings: JsonObject = {}): Ui {
   const source = toSource(settings)
-  const pathOf = (name: string): string =>
-    join(folder ?? dirname(require.resolve('swagger-ui-dist/package.json')), name)
+  const pathOf = (name: string): string => join(folder ?? dirname(require.resolve(MANIFEST)), name)
   const preset = source.includes('StandaloneLayout') ? ['swagger-ui-standalone-preset.js'] : []
   return {
     name: 'swagger-ui',

@@ -44,9 +44,9 @@ export type ErrorMiddleware = (
 export interface Options extends ValidationOptions {
   /** Which routes the document has. By default, all that are not hidden. */
   include?: 'all' | 'annotated' | ((endpoint: Endpoint, operation: Operation) => boolean)
-  /** Serves Swagger UI at the instance's route. Off by default. */
-  htmlui?: boolean | 'swagger-ui' | readonly string[]
-  /** The folder that holds the files of swagger-ui-dist, for an app that is bundled. */
+  /** Serves each UI at `{route}/<name>`, and the first at the route itself; `true` is Swagger UI, and the default is none. */
+  htmlui?: boolean | 'swagger-ui' | 'scalar' | 'redoc' | readonly string[]
+  /** The folder that holds the UIs' files, for an app that is bundled. */
   uiFolder?: string
   /**
    * Derives the tags, summaries and operationIds that are missing, and makes components of bodies that

@@ -1,14 +1,11 @@
 import { buildDocument } from '../document/build'
 import { Catalog } from '../document/catalog'
 import { annotationsOn } from '../document/sources'
-import { lazy } from '../lazy'
 import type { App, Router } from '../routes/internals'
 import { asRoot } from '../routes/list/list-endpoints'
 import { mountPathOf } from '../routes/list/app-router'
 import { knownRoutes, routeTable, type RouteTable } from '../routes/list/walk'
-import { checkDocument } from '../schema/check-document'
 import type { JsonObject } from '../schema/json'
-import { toYaml } from '../schema/serialise'
 import {
   documentedRouterOf,
   minimumDocument,
@@ -17,7 +14,7 @@ import {
   type Instance,
 } from './instance'
 import type { BuiltDocument } from '../serve/host'
-import { JSON_TYPE, toResource } from '../serve/resource'
+import { toBuiltDocument } from '../serve/built-document'
 
 interface Kept {
   built: BuiltDocument
@@ -63,21 +60,6 @@ export function declaredDocument(instance: Instance): JsonObject {
     withoutTraffic.set(instance, twin)
   }
   return currentDocumentOf(twin, documentedRouterOf(instance)).document
-}
-
-function toBuiltDocument(document: JsonObject): BuiltDocument {
-  const json = lazy(() => toResource(JSON.stringify(document), JSON_TYPE))
-  return {
-    document,
-    json,
-    copy: lazy(() => JSON.parse(json().body.toString()) as JsonObject),
-    yaml: lazy(() => toResource(toYaml(document), 'application/yaml; charset=utf-8')),
-    report: lazy(async () => {
-      const details = await checkDocument(document)
-      const verdict = details.length === 0 ? { valid: true } : { valid: false, details }
-      return toResource(JSON.stringify({ ...verdict, document }), JSON_TYPE)
-    }),
-  }
 }
 
 export function writeDocument(

@@ -37,8 +37,10 @@ const FOR_INSTANCES: Record<keyof Options, Rule> = {
     (value) => value === 'all' || value === 'annotated' || isFunction(value),
   ],
   htmlui: [
-    "true, 'swagger-ui' or an array that holds it",
-    (value) => typeof value === 'boolean' || [value].flat().includes('swagger-ui'),
+    "true, 'swagger-ui', 'scalar', 'redoc' or an array of them",
+    (value) =>
+      typeof value === 'boolean' ||
+      [value].flat().some((name) => name === 'swagger-ui' || name === 'scalar' || name === 'redoc'),
   ],
   types: [
     'true, { tsconfig } or { manifest }',

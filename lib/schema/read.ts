@@ -29,13 +29,17 @@ class RemoteReference extends RoutebookError {
 export function readDocument(
   file: string,
   fetched: ReadonlyMap<string, unknown> = new Map(),
+  onFile?: (file: string) => void,
 ): JsonObject {
   const text = readText(file)
   const data = checkTop(parseData(text, file), file)
   const files = new Map<string, unknown>()
   const load = (url: URL, from: URL): unknown => {
     if (url.protocol === 'file:' && from.protocol === 'file:') {
-      if (!files.has(url.href)) files.set(url.href, readData(pathOf(url, from)))
+      if (!files.has(url.href)) {
+        onFile?.(pathOf(url, from))
+        files.set(url.href, readData(pathOf(url, from)))
+      }
       return files.get(url.href)
     }
     if (fetched.has(url.href)) return fetched.get(url.href)
@@ -61,12 +65,16 @@ function pathOf(url: URL, from: URL): string {
   }
 }
 
-/** The same, and if asked it fetches remote references. */
-export async function readDocumentFetching(file: string, allowRemote = false): Promise<JsonObject> {
+/** The same, and if asked it fetches remote references. `onFile` is told of each other file that it tries. */
+export async function readDocumentFetching(
+  file: string,
+  allowRemote = false,
+  onFile?: (file: string) => void,
+): Promise<JsonObject> {
   const fetched = new Map<string, unknown>()
   for (;;) {
     try {
-      return readDocument(file, fetched)
+      return readDocument(file, fetched, onFile)
     } catch (error) {
       if (!(error instanceof RemoteReference) || !allowRemote) throw error
       if (fetched.size >= MAX_FETCHES)

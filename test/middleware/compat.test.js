@@ -85,7 +85,7 @@ describe('routebook/compat', () => {
   }
 
   it('only warns of options that the predecessor passed over', async () => {
-    const warnings = await warningsOf(() => compat({}, { htmlui: 'redoc', mine: 1 }))
+    const warnings = await warningsOf(() => compat({}, { htmlui: 'rapidoc', mine: 1 }))
     assert.deepEqual(
       warnings.map(({ code }) => code),
       ['ROUTEBOOK_BAD_OPTION', 'ROUTEBOOK_BAD_OPTION'],

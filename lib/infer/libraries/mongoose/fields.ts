@@ -1,5 +1,5 @@
 // Reads a schema's paths, in the app's thread.
-import { isObject, type JsonObject } from '../../../schema/json'
+import { asArray, isObject, type JsonObject } from '../../../schema/json'
 import { dataOf, isObjectLike } from '../../live/descriptors'
 
 interface SchemaType {
@@ -101,8 +101,15 @@ export function variantsOf(maker: object): object[] {
 
 /** Lists the functions that run before an operation. */
 export function hooksOf(schema: Schema, operation: string): object[] {
-  const all = dataOf(schema, 's', 'hooks', '_pres') as Map<string, { fn: object }[]> | undefined
-  return all?.get(operation)?.map(({ fn }) => fn) ?? []
+  const all = dataOf(schema, 's', 'hooks', '_pres')
+  if (all instanceof Map)
+    return ((all.get(operation) ?? []) as { fn: object }[]).map(({ fn }) => fn)
+  // Mongoose 4 has those of queries in an object, and those of documents in a queue of calls.
+  const ofQueries = asArray(dataOf(all, operation)).map((each) => dataOf(each, 'fn'))
+  const ofDocuments = asArray(dataOf(schema, 'callQueue'))
+    .filter((call) => dataOf(call, '0') === 'pre' && dataOf(call, '1', '0') === operation)
+    .flatMap((call) => Object.values(dataOf(call, '1') ?? {}) as unknown[])
+  return [...ofQueries, ...ofDocuments].filter((each) => typeof each === 'function')
 }
 
 export function fieldsOf(maker: object, model: object): Fields<object> {
@@ -136,7 +143,7 @@ function fieldOf(outer: SchemaType, model: object): Field<object> {
   const wrappers: Field<object>['wrappers'] = []
   const layers = [outer]
   for (const each of layers) {
-    if (!each.$isMongooseArray && !each.$isSchemaMap) continue
+    if (!each.$isMongooseArray && each.instance !== 'Array' && !each.$isSchemaMap) continue
     wrappers.push(each.$isSchemaMap ? 'map' : 'array')
     const inner = each.$__schemaType ?? each.embeddedSchemaType ?? each.caster
     if (inner && !each.$isMongooseDocumentArray) layers.push(inner)

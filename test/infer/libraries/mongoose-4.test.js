@@ -1,0 +1,45 @@
+const assert = require('node:assert/strict')
+const { readApp } = require('../../support/read-app')
+
+const source = `
+const mongoose = require('mongoose')
+const User = mongoose.model('User', new mongoose.Schema({
+  name: { type: String, required: true },
+  password: { type: String, select: false },
+}))
+const schema = new mongoose.Schema({
+  title: { type: String, required: true },
+  slug: String,
+  tags: [String],
+  comments: [{ text: String }],
+  author: { type: mongoose.Schema.Types.ObjectId, ref: 'User', required: true },
+})
+schema.pre('validate', function (next) { this.slug = 'a'; next() })
+const Post = mongoose.model('Post', schema)
+const app = (module.exports = require('express')().use(require('express').json()))
+app.get('/users', (req, res) => User.find().then((users) => res.json(users)))
+app.get('/posts', (req, res) =>
+  Post.find().select('tags comments author').populate('author', 'name').exec((error, posts) => res.json(posts)))
+app.post('/posts', (req, res) => new Post(req.body).save((error) => res.sendStatus(error ? 422 : 204)))
+`
+
+describe('reading Mongoose 4', () => {
+  let app
+  before(async () => (app = await readApp({ 'app.js': source }, { mongoose: 'mongoose-4' })))
+
+  for (const [name, brief] of Object.entries({
+    'GET /users': '200 User[]',
+    'GET /posts':
+      '200 {tags:string[],comments:{text?:string,_id:string}[],author:{name:string,_id:string}|null,_id:string}[]',
+    'POST /posts':
+      'body {title?:string,tags?:string[],comments?:{text?:string}[],author?:string}; 204; 422',
+  }))
+    it(`reads ${name}`, () => assert.equal(app.brief(name), brief))
+
+  it('leaves out what is not selected', () =>
+    assert.deepEqual(Object.keys(app.document.components.schemas.User.properties).sort(), [
+      '__v',
+      '_id',
+      'name',
+    ]))
+})

@@ -52,7 +52,7 @@ export function dispatch(
       )
       failures = [
         ...failures.filter((each) => !reaches(each)),
-        ...errors.map((each) => ({ ...each, mounts: stop.mounts })),
+        ...failuresAt(stop, errors),
       ]
       // One that lets the request go on has forgiven the error, as is done for an optional token.
       paths = mergePaths([...paths, ...on])
@@ -67,7 +67,7 @@ export function dispatch(
       // The route is there to be reached, so what seems to end every request is not taken at its word.
       const isGuard = stop.kind !== 'route' && errors.length + machine.findings.sends.length > sent
       if (!isGuard) machine.findings.sends.length = sent
-      else failures.push(...errors.map((each) => ({ ...each, mounts: stop.mounts })))
+      else failures.push(...failuresAt(stop, errors))
       if (stop.kind !== 'route')
         machine.gap(
           nodeOf(first && handlerOf(first, stop)),
@@ -76,7 +76,7 @@ export function dispatch(
       paths = before
       continue
     }
-    failures.push(...errors.map((each) => ({ ...each, mounts: stop.mounts })))
+    failures.push(...failuresAt(stop, errors))
     isPast ||= stop.isOwn
     passesOn ||= stop.isOwn && goesOn.length > 0
     for (const path of isPast ? goesOn.filter(({ isGuessed }) => isGuessed) : [])
@@ -90,6 +90,10 @@ export function dispatch(
     machine.send(path, 'empty')
   }
   return passesOn
+}
+
+function failuresAt({ mounts }: StopFacts, errors: Outcome[]): Failure[] {
+  return errors.map(({ path, value }) => ({ path, value, mounts }))
 }
 
 function settled(path: Path): Path {

@@ -71,10 +71,16 @@ export const libraries: Library[] = [
   standardSchema,
 ]
 
+/** Of two libraries that name one package, the earlier has it. */
+const byPackage = new Map<string | undefined, Library>(
+  libraries.toReversed().flatMap((each) => each.packages.map((name) => [name, each] as const)),
+)
+
 /** Gives the library that has recognised an object, or else the one whose package it is from. */
-export function libraryOf({ live, package: imported }: Foreign): Library | undefined {
-  const named = (name: string | undefined): Library | undefined =>
-    name === undefined ? undefined : libraries.find(({ packages }) => packages.includes(name))
+export function libraryOf({
+  live,
+  package: imported,
+}: Pick<Foreign, 'live' | 'package'>): Library | undefined {
   if (live?.library) return libraries.find(({ name }) => name === live.library)
-  return named(live?.package) ?? named(imported)
+  return byPackage.get(live?.package) ?? byPackage.get(imported)
 }

@@ -37,9 +37,8 @@ export class Live {
     ...args: Parameters<Questions[K]>
   ): ReturnType<Questions[K]> | undefined {
     if (!this.line) return undefined
-    const key = JSON.stringify([name, args], (_, value: unknown) =>
-      value instanceof RegExp || typeof value === 'bigint' ? `\0${String(value)}` : value,
-    )
+    // Only a probe is given more than ids and names.
+    const key = JSON.stringify([name, args], name === 'probe' ? withOddValues : undefined)
     if (!this.answers.has(key)) {
       const { port, signal } = this.line
       Atomics.store(signal, 0, 0)
@@ -49,4 +48,8 @@ export class Live {
     }
     return this.answers.get(key) as ReturnType<Questions[K]> | undefined
   }
+}
+
+function withOddValues(_: string, value: unknown): unknown {
+  return value instanceof RegExp || typeof value === 'bigint' ? `\0${String(value)}` : value
 }

@@ -49,15 +49,15 @@ function callAtom(atom: Atom, call: Call, name?: string): Outcome[] {
 }
 
 function callForeign(callee: Foreign, name: string, call: Call): Outcome[] {
-  const foreign: ForeignCall = { ...call, callee, name }
+  const foreign: ForeignCall = Object.assign({}, call, { callee, name })
   if (callee.package === 'global' || (callee.live && !callee.package && /Error$/.test(name)))
     return callGlobal(foreign) ?? callOpaque(callee, name, call)
   const [self] = call.self
   const isRecognised = (self?.kind === 'foreign' || self?.kind === 'closure') && self.live?.library
   const libraries = new Set([
-    isRecognised ? libraryOf({ kind: 'foreign', live: self.live, names: [] }) : undefined,
+    isRecognised ? libraryOf({ live: self.live }) : undefined,
     libraryOf(callee),
-    libraryOf({ ...callee, live: undefined }),
+    libraryOf({ package: callee.package }),
   ])
   for (const library of libraries) {
     const known = library?.call?.(foreign)

@@ -7,11 +7,11 @@ import { withClassArguments } from '../declared/class-member'
 import { isTelling } from '../declared/telling'
 import { refine, type Atom, type Hint, type Scope, type Value } from './values'
 
-type Get = Hint['get']
+type Get = () => Typed | undefined
 
-function once(get: Get): Get {
+function once(get: Get): Hint['get'] {
   let result: [Typed | undefined] | undefined
-  return () => (result ??= [get()])[0]
+  return (checker) => (result ??= [settle(get(), checker)])[0]
 }
 
 function withHint(value: Value, add: (known: Hint | undefined) => Hint): Value {
@@ -48,10 +48,16 @@ export function fallingBackOn(value: Value, get: Get): Value {
 }
 
 export function typeAt(node: ts.Node, scope: Scope | undefined, checker: ts.TypeChecker): Get {
-  return () => ({
-    type: checker.getTypeAtLocation(node),
-    substitutions: substitutionsIn(scope, checker),
-  })
+  return () => ({ type: typeOfNode(node, checker), substitutions: substitutionsIn(scope, checker) })
+}
+
+const types = new WeakMap<ts.Node, ts.Type>()
+
+/** The checker works an expression out each time that it is asked, and shared code asks for each route. */
+function typeOfNode(node: ts.Node, checker: ts.TypeChecker): ts.Type {
+  let type = types.get(node)
+  if (!type) types.set(node, (type = checker.getTypeAtLocation(node)))
+  return type
 }
 
 /** Gives what the type parameters in reach stand for: a factory's, and those of the class of `this`. */
@@ -74,9 +80,7 @@ function substitutionsIn(
 export function* typesOf({ hint }: Atom, checker: ts.TypeChecker): Generator<Typed> {
   const seen = new Set<ts.Type>()
   for (let each = hint, count = 0; each && count < MAX_HINTS; each = each.next, count++) {
-    const found = each.get()
-    if (found && !settled.has(found)) settled.set(found, settle(found, checker))
-    const typed = found && settled.get(found)
+    const typed = each.get(checker)
     if (!typed || (seen.has(typed.type) && !typed.substitutions)) continue
     seen.add(typed.type)
     yield typed
@@ -84,9 +88,9 @@ export function* typesOf({ hint }: Atom, checker: ts.TypeChecker): Generator<Typ
 }
 
 const MAX_HINTS = 24
-const settled = new WeakMap<Typed, Typed | undefined>()
 
-function settle(found: Typed, checker: ts.TypeChecker): Typed | undefined {
+function settle(found: Typed | undefined, checker: ts.TypeChecker): Typed | undefined {
+  if (!found) return undefined
   const meant = found.substitutions?.get(found.type) ?? found
   const awaited = isOpen(meant.type)
     ? meant.type

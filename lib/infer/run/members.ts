@@ -268,7 +268,7 @@ function ofForeign(atom: Foreign, name: string, access: Access): Value {
   const isList = isLiveObject(value) && ['array', 'map', 'set'].includes(value.type)
   const isFilled = !isList || !!app.live.ask('items', value.id)?.length
   const isFixed = isFilled && (isSettled || /^[A-Z][A-Z\d_]*$/.test(name))
-  return typed(fromLive(value, app, { ...origin, isFixed }))
+  return typed(fromLive(value, app, { isFixed, ...origin }))
 }
 
 function ofClosure(atom: Closure, name: string, access: Access): Value {

@@ -119,11 +119,13 @@ function propertiesOf(value: Value, path: Path, depth = 0): Value[] {
   return depth > 1 ? own : [...own, ...own.flatMap((each) => propertiesOf(each, path, depth + 1))]
 }
 
+const callees = new WeakMap<ts.Node, ts.Declaration | undefined>()
+
 function isUnfoundOwn(node: ts.Node | undefined, { app }: Machine): boolean {
-  const declaration =
-    node &&
-    ts.isCallExpression(node) &&
-    app.sources.checker.getSymbolAtLocation(node.expression)?.valueDeclaration
+  if (!node || !ts.isCallExpression(node)) return false
+  if (!callees.has(node))
+    callees.set(node, app.sources.checker.getSymbolAtLocation(node.expression)?.valueDeclaration)
+  const declaration = callees.get(node)
   return !!declaration && isOwn(declaration) && !declaration.getSourceFile().isDeclarationFile
 }
 

@@ -85,7 +85,7 @@ export class Path {
 
   change(atom: Atom, changes: Partial<Content>): void {
     const identity = identityOf(atom)
-    const content = { ...this.contentOf(atom), ...changes }
+    const content = Object.assign({}, this.contentOf(atom), changes)
     const isOnlyHere = identity.birth !== undefined && identity.birth === this.birth
     if (isOnlyHere) identity.content = content
     else this.writable().set(identity, content)

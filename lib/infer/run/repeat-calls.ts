@@ -43,7 +43,8 @@ export function summarised(
   if (kept) return repeat(kept, call)
   if (runs.alike.has(whole)) return follow(call)
 
-  const before = { ...findings, steps: machine.steps, sent: findings.sends.length }
+  const { uses, gaps, sends } = findings
+  const before = { steps: machine.steps, sent: sends.length }
   const start = path.fork()
   const own = { uses: new Map<string, Use>(), gaps: [] as Gap[] }
   Object.assign(findings, own)
@@ -64,7 +65,7 @@ export function summarised(
     machine.exits.throws.push(...thrown)
     return returned
   } finally {
-    Object.assign(findings, { uses: before.uses, gaps: before.gaps })
+    Object.assign(findings, { uses, gaps })
     report(own, machine)
   }
 }

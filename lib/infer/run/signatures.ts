@@ -17,8 +17,11 @@ export interface Signature {
 export function signatureOf(values: Value[], path: Path, isRough = false): Signature | undefined {
   let size = 0
   const inputs: string[] = []
-  const ofValue = (value: Value | undefined, depth: number): string =>
-    [...new Set(value?.map((atom) => ofAtom(atom, depth)))].join('|')
+  const ofValue = (value: Value | undefined, depth: number): string => {
+    if (!value?.[0] || size > MAX_SIZE) return ''
+    if (value.length === 1) return ofAtom(value[0], depth)
+    return [...new Set(value.map((atom) => ofAtom(atom, depth)))].join('|')
+  }
   const ofAtom = (atom: Atom, depth: number): string => {
     const { properties, items, element, rest, becomes } = path.contentOf(atom)
     const acts = atom.kind === 'closure' || atom.kind === 'native' || atom.kind === 'promise'

@@ -61,11 +61,11 @@ export interface Imported {
 export function importOf(node: ts.Node): Imported | undefined {
   const from = (specifier: ts.Node | undefined, ...names: string[]): Imported | undefined =>
     specifier && ts.isStringLiteralLike(specifier) ? { specifier, names } : undefined
-  const statement = ts.findAncestor(node, ts.isImportDeclaration)
-  if (ts.isImportSpecifier(node))
-    return from(statement?.moduleSpecifier, (node.propertyName ?? node.name).text)
-  if (ts.isImportClause(node)) return from(statement?.moduleSpecifier, 'default')
-  if (ts.isNamespaceImport(node)) return from(statement?.moduleSpecifier)
+  const source = (): ts.Node | undefined =>
+    ts.findAncestor(node, ts.isImportDeclaration)?.moduleSpecifier
+  if (ts.isImportSpecifier(node)) return from(source(), (node.propertyName ?? node.name).text)
+  if (ts.isImportClause(node)) return from(source(), 'default')
+  if (ts.isNamespaceImport(node)) return from(source())
   if (ts.isImportEqualsDeclaration(node))
     return ts.isExternalModuleReference(node.moduleReference)
       ? from(node.moduleReference.expression)

@@ -10,7 +10,7 @@ export type Atom =
 
 /** A type that the compiler gives a value. It is worked out only if it is needed. */
 export interface Hint {
-  get: () => Typed | undefined
+  get: (checker: ts.TypeChecker) => Typed | undefined
   /** The one to try if this says nothing. */
   next: Hint | undefined
   isExact?: boolean
@@ -207,7 +207,8 @@ export function identityOf(atom: Atom): Atom {
 
 /** Gives the same thing, with more known of it. */
 export function refine<T extends Atom>(atom: T, changes: Partial<T>): T {
-  return { ...atom, origin: identityOf(atom), ...changes }
+  // V8 is several times slower at a spread that is followed by new names.
+  return Object.assign({}, atom, { origin: identityOf(atom) }, changes)
 }
 
 function isSame(a: Atom, b: Atom): boolean {

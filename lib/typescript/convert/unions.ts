@@ -1,4 +1,5 @@
 import { ts } from 'ts-morph'
+import { lazy } from '../../lazy'
 import type { JsonObject } from '../../schema/json'
 import { unite } from '../../schema/union'
 import { membersOf } from '../program'
@@ -65,10 +66,11 @@ function writtenMembersOf(type: ts.UnionType, checker: ts.TypeChecker): ts.Type[
     text: order.includes(member) ? '' : textOf(member, checker),
   }))
   return keyed
-    .sort((a, b) => a.at - b.at || a.text.localeCompare(b.text, 'en', { numeric: true }))
+    .sort((a, b) => a.at - b.at || collator().compare(a.text, b.text))
     .map(({ member }) => member)
 }
 
+const collator = lazy(() => new Intl.Collator('en', { numeric: true }))
 const texts = new WeakMap<ts.Type, string>()
 
 function textOf(type: ts.Type, checker: ts.TypeChecker): string {

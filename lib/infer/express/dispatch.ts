@@ -50,10 +50,7 @@ export function dispatch(
         stop,
         machine,
       )
-      failures = [
-        ...failures.filter((each) => !reaches(each)),
-        ...failuresAt(stop, errors),
-      ]
+      failures = [...failures.filter((each) => !reaches(each)), ...failuresAt(stop, errors)]
       // One that lets the request go on has forgiven the error, as is done for an optional token.
       paths = mergePaths([...paths, ...on])
       continue

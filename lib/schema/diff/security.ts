@@ -3,7 +3,11 @@ import { dereference } from '../pointer'
 import { compareFields, type Comparison } from './comparison'
 
 /** Every set of credentials that was enough must still be. */
-export function compareSecurity(before: JsonObject[], after: JsonObject[], comparison: Comparison): void {
+export function compareSecurity(
+  before: JsonObject[],
+  after: JsonObject[],
+  comparison: Comparison,
+): void {
   const { note, documents } = comparison
   const [old = [], now = []] = [before, after].map((list) => (list.length > 0 ? list : [{}]))
   const schemeOf = (name: string, document: JsonObject): JsonObject | undefined =>

@@ -61,11 +61,11 @@ export function read(all: Written[], checker: ts.TypeChecker, depth = 0): Readin
       for (const side of node.types) next(side, { ...how, isDerived: true, isSide: true })
     else if (ts.isTypeAliasDeclaration(node)) {
       const isDerived = how.isDerived ?? (steps > depth && !!node.typeParameters)
-      if (isOwn(node)) reading.notes.push({ ...how, declaration: node, isDerived })
+      if (isOwn(node)) reading.notes.push({ declaration: node, ...how, isDerived })
       next(node.type)
     } else if (ts.isInterfaceDeclaration(node) || ts.isClassLike(node)) {
       const isDerived = how.isDerived ?? steps > depth
-      if (isOwn(node)) reading.notes.push({ ...how, declaration: node, isDerived })
+      if (isOwn(node)) reading.notes.push({ declaration: node, ...how, isDerived })
       reading.forms.push(written)
     } else if (ts.isIndexedAccessTypeNode(node)) {
       const parts = accessed(node, bindings, checker, steps + 1)

@@ -5,6 +5,7 @@ import { packageOptions } from './plug-and-play'
 /** Where ts-morph shows the standard library, which it has in memory. */
 const LIBRARY = '/node_modules/typescript/lib'
 export const STANDARD = /\/node_modules\/(?:typescript\/lib|@types\/node|undici-types)\//
+const DECLARATIONS = /\.d\.[cm]?ts$/
 const DOM = /\/lib\.(?:dom|webworker|scripthost)\b[^/]*$/
 
 /** Gives a host that has `texts` in place of the disk's files. */
@@ -32,10 +33,12 @@ export function hostFor(
       const isStandard = STANDARD.test(file)
       const text = isStandard && !needsDom && DOM.test(file) ? '' : readFile(file)
       const languageVersion = options.target ?? ts.ScriptTarget.Latest
-      const jsDocParsingMode = isStandard ? ts.JSDocParsingMode.ParseNone : undefined
+      // Their comments are read from the text, and the checker sets each node's parent.
+      const isDeclarations = DECLARATIONS.test(file)
+      const jsDocParsingMode = isDeclarations ? ts.JSDocParsingMode.ParseNone : undefined
       return text === undefined
         ? undefined
-        : ts.createSourceFile(file, text, { languageVersion, jsDocParsingMode }, !isStandard)
+        : ts.createSourceFile(file, text, { languageVersion, jsDocParsingMode }, !isDeclarations)
     },
     getDefaultLibLocation: () => LIBRARY,
     getDefaultLibFileName: (given) => `${LIBRARY}/${ts.getDefaultLibFileName(given)}`,

@@ -9,6 +9,11 @@ import { JOB, type Failure, type Job, type Report } from './job'
 const MAX_OUTPUT_BYTES = 256 * 1024
 /** The child keeps its own time limit, unless the entry never yields. */
 const SLACK_MS = 2000
+/**
+ * Loading an app grows V8's space for new objects, which then stands empty while the compiler works.
+ * As a flag, this would fail a thread to which the app hands its `execArgv`.
+ */
+const SMALL_HEAP = '--max-semi-space-size=8'
 
 export interface Command {
   flags: string[]
@@ -34,7 +39,11 @@ export async function runOnce(
           job.entry,
         ],
         cwd,
-        env: { ...env, [JOB]: JSON.stringify({ ...job, reportFile }) },
+        env: {
+          ...env,
+          NODE_OPTIONS: `${SMALL_HEAP} ${env.NODE_OPTIONS ?? ''}`.trim(),
+          [JOB]: JSON.stringify({ ...job, reportFile }),
+        },
       },
       log,
       job.timeout,

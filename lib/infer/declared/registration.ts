@@ -147,7 +147,11 @@ function docOfHandler(value: Value | undefined, evaluator: Evaluator, depth = 0)
   if (ts.isCallExpression(node)) {
     const [holder, name] = evaluator.accessOf(node.expression, scope) ?? []
     const wrapped = node.arguments.findLast(
-      (each) => evaluator.sources.checker.getTypeAtLocation(each).getCallSignatures().length > 0,
+      (each) =>
+        // To give an argument's type, the checker works out the whole call.
+        ts.isFunctionLike(each) ||
+        (!ts.isLiteralExpression(each) &&
+          evaluator.sources.checker.getTypeAtLocation(each).getCallSignatures().length > 0),
     )
     return next(name === 'bind' ? holder : (wrapped ?? node.expression))
   }

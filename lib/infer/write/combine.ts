@@ -30,7 +30,8 @@ export function combine(schemas: JsonObject[], keepsShapes = false): JsonObject 
   const flat = schemas.flatMap((each) =>
     Object.keys(each).join() === 'anyOf' ? (each.anyOf as JsonObject[]) : [each],
   )
-  const hasNumbers = flat.some((each) => canonicalJson(each) === '{"type":"number"}')
+  if (flat.length < 2) return flat[0] ?? {}
+  const hasNumbers = flat.some((each) => each.type === 'number' && Object.keys(each).length === 1)
   const widened = flat.filter((each) => !hasNumbers || each.type !== 'integer')
   const all = [...new Map(widened.map((each) => [canonicalJson(each), each])).values()]
   const known = all.filter((each) => Object.keys(each).length > 0)

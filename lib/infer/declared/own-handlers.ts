@@ -1,3 +1,4 @@
+import { routeDocOf } from '../../typescript/route-comment'
 import type { Live } from '../live/channel'
 import { isLiveObject, type LiveObject } from '../live/protocol'
 import type { LiveFunction, RegisteringCall } from '../question'
@@ -29,7 +30,7 @@ export function registrationOf(
   return {
     handlers,
     packaged: written?.packaged ?? [],
-    doc: written?.doc ?? docOfFunction(inner ?? last),
+    doc: written?.doc ?? docOfFunction(inner ?? last, routeDocOf),
     isWhole: true,
   }
 }

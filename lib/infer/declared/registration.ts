@@ -1,7 +1,8 @@
 import { METHODS } from 'node:http'
 import { ts } from 'ts-morph'
-import { docAt, docOf, type Doc } from '../../typescript/doc-comment'
-import { isOwn } from '../../typescript/program'
+import { docOf, type Doc } from '../../typescript/doc-comment'
+import { isOwn, targetOf } from '../../typescript/program'
+import { routeDocAt, routeDocOf } from '../../typescript/route-comment'
 import type { RegisteringCall } from '../question'
 import type { Evaluator } from './evaluator'
 import { callAt } from './positions'
@@ -18,6 +19,20 @@ export interface Registration {
 }
 
 const VERBS = new Set([...METHODS.map((method) => method.toLowerCase()), 'all'])
+const WRAPPERS = [
+  ts.isCallExpression,
+  ts.isAsExpression,
+  ts.isSatisfiesExpression,
+  ts.isParenthesizedExpression,
+  ts.isArrayLiteralExpression,
+]
+const HOLDERS = [
+  ts.isVariableDeclaration,
+  ts.isPropertyDeclaration,
+  ts.isPropertyAssignment,
+  ts.isBinaryExpression,
+  ts.isExportAssignment,
+]
 
 /** Finds a route's handlers from where it was registered. Gives undefined if that is not its call. */
 export function readRegistration(
@@ -122,7 +137,7 @@ function isPackaged(node: ts.Expression, evaluator: Evaluator): boolean {
 function docOfCall(call: ts.CallExpression): Doc | undefined {
   const callee = call.expression
   const isMethod = ts.isPropertyAccessExpression(callee)
-  const inChain = isMethod ? docAt(call.getSourceFile(), callee.expression.end) : undefined
+  const inChain = isMethod ? routeDocAt(call.getSourceFile(), callee.expression.end) : undefined
   if (inChain) return inChain
   const before = isMethod ? callee.expression : undefined
   if (
@@ -131,7 +146,7 @@ function docOfCall(call: ts.CallExpression): Doc | undefined {
     VERBS.has(/\w*$/.exec(before.expression.getText())?.[0] ?? '')
   )
     return undefined
-  return ts.isExpressionStatement(call.parent) ? docOf(call.parent) : undefined
+  return ts.isExpressionStatement(call.parent) ? routeDocOf(call.parent) : undefined
 }
 
 /** Finds the comment on a handler, through variables and wrappers, whose own comments do not count. */
@@ -151,33 +166,37 @@ function docOfHandler(value: Value | undefined, evaluator: Evaluator, depth = 0)
     )
     return next(name === 'bind' ? holder : (wrapped ?? node.expression))
   }
-  if (ts.isFunctionLike(node)) return docOf(node)
+  if (ts.isFunctionLike(node)) return routeDocOf(node)
 
   const symbol = ts.isIdentifier(node)
     ? evaluator.symbolOf(node)
     : evaluator.sources.checker.getSymbolAtLocation(node)
-  const declaration = symbol?.valueDeclaration
+  const declaration = targetOf(symbol, evaluator.sources.checker)?.valueDeclaration
   if (!declaration || declaration.getSourceFile().isDeclarationFile || !isOwn(declaration))
     return undefined
   if (ts.isParameter(declaration))
     return docOfHandler(scope.values.get(declaration), evaluator, depth + 1)
   const resolved = evaluator.resolve(node, scope)
-  const own = ts.isBindingElement(declaration) ? undefined : docOf(declaration)
+  const own = ts.isBindingElement(declaration) ? undefined : routeDocOf(declaration)
   return (
     own ??
-    next((declaration as { initializer?: ts.Expression }).initializer) ??
-    (resolved.kind === 'function' ? docOfFunction(resolved) : undefined)
+    next(valueOf(declaration)) ??
+    (resolved.kind === 'function' ? docOfFunction(resolved, routeDocOf) : undefined)
   )
 }
 
-/** Gives the comment on a function, or on the variable or property that it is the value of. */
-export function docOfFunction({ node }: FunctionValue): Doc | undefined {
+/** Gives the expression that a variable, a property or an export is given. */
+function valueOf(declaration: ts.Declaration): ts.Expression | undefined {
+  if (ts.isShorthandPropertyAssignment(declaration)) return declaration.name
+  if (ts.isExportAssignment(declaration)) return declaration.expression
+  const assignment = [declaration, declaration.parent].find(ts.isBinaryExpression)
+  return assignment?.right ?? (declaration as { initializer?: ts.Expression }).initializer
+}
+
+/** Gives the comment on a function, or on the variable, property or export that it is the value of. */
+export function docOfFunction({ node }: FunctionValue, read = docOf): Doc | undefined {
   let holder: ts.Node = node
-  while (ts.isCallExpression(holder.parent) || ts.isAsExpression(holder.parent))
-    holder = holder.parent
-  const isValue =
-    ts.isVariableDeclaration(holder.parent) ||
-    ts.isPropertyDeclaration(holder.parent) ||
-    ts.isPropertyAssignment(holder.parent)
-  return docOf(node) ?? (isValue ? docOf(holder.parent) : undefined)
+  while (WRAPPERS.some((isWrapper) => isWrapper(holder.parent))) holder = holder.parent
+  const isValue = HOLDERS.some((isHolder) => isHolder(holder.parent))
+  return read(node) ?? (isValue ? read(holder.parent) : undefined)
 }

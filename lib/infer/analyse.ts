@@ -7,6 +7,9 @@ import { isBuildOutput } from '../typescript/config'
 import { Converter } from '../typescript/convert/converter'
 import { openSources, type Sources } from '../typescript/program'
 import { makeApp } from './app-context'
+import { withBlocks } from './comments'
+import type { Certainty } from './comments/certainty'
+import { OutsideFiles, type OutsideReads } from './comments/outside-files'
 import { Evaluator } from './declared/evaluator'
 import { nameArguments } from './declared/named-arguments'
 import { sourceFileOf } from './declared/positions'
@@ -23,6 +26,10 @@ export interface Answer {
   warnings: string[]
   /** By the keys of the manifest's routes. */
   reports: Record<string, Report>
+  /** Where `@openapi` blocks are broken, or differ from the code. Each is a line for people. */
+  remarks: string[]
+  /** What was read beside the compiler's program. */
+  outside: OutsideReads
 }
 
 let opened: { tsconfig: string | undefined; sources: Sources } | undefined
@@ -73,9 +80,11 @@ export function analyse({ tsconfig, routeFacts, files, exports: names, line }: Q
 
   const routes: Manifest['routes'] = {}
   const reports: Answer['reports'] = {}
+  const certainties = new Map<RouteFacts, Certainty | undefined>()
   const read = (route: RouteFacts): number[] => {
     try {
-      const { types, report, lists = [] } = readRoute(route, context)
+      const { types, report, lists = [], certainty } = readRoute(route, context)
+      certainties.set(route, certainty)
       routes[route.key] = types
       reports[route.key] = report
       return [...lists]
@@ -110,5 +119,11 @@ export function analyse({ tsconfig, routeFacts, files, exports: names, line }: Q
       ...(Object.keys(schemes.all).length > 0 && { securitySchemes: schemes.all }),
     },
   }
-  return { manifest, warnings: [...converter.warnings], reports }
+  const outside = new OutsideFiles()
+  const documented = withBlocks(
+    manifest,
+    routeFacts.map((route) => ({ route, certainty: certainties.get(route) })),
+    { sources, tsconfig, root, loaded: [...registering, ...files], files: outside },
+  )
+  return { ...documented, warnings: [...converter.warnings], reports, outside: outside.reads }
 }

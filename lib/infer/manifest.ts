@@ -4,6 +4,8 @@ import { isObject, type JsonObject } from '../schema/json'
 /** What the sources say of one route, in OpenAPI 3.1. */
 export interface RouteTypes {
   operation?: JsonObject
+  /** By method and outline, what blocks make of it, where the route stands for several operations. */
+  operations?: Record<string, JsonObject>
   /** The part that the handler declares, which a bare `validPath()` enforces. */
   declared?: JsonObject
   /** Why nothing can be enforced, and if there is no `operation`, why nothing is known. */
@@ -21,6 +23,8 @@ export interface Manifest {
   /** Why a name given to `schemaOf()` has no component, or null if it has one. */
   exports: Record<string, string | null>
   components: { schemas: Record<string, JsonObject>; securitySchemes?: Record<string, JsonObject> }
+  /** The `info`, `servers`, `tags` and `externalDocs` that were written for swagger-jsdoc. */
+  document?: JsonObject
 }
 
 export const FORMAT = 'routebook-types'
@@ -48,6 +52,20 @@ export function toManifest(data: unknown, source: string): Manifest {
     isObject(components)
   if (!isWhole) throw refuse('is damaged', rewrite)
   return found as unknown as Manifest
+}
+
+/** Gives a route's operation for one method and outline, from whose start `basePath` may be gone. */
+export function operationFor(
+  { operation, operations = {} }: RouteTypes,
+  method: string,
+  outline: string,
+): JsonObject | undefined {
+  const end = outline.replace(/\/$/, '')
+  const [name] = Object.keys(operations)
+    .filter((each) => each.startsWith(`${method} `) && each.replace(/\/$/, '').endsWith(end))
+    .filter((each) => each.split('{}').length === outline.split('{}').length)
+    .sort((a, b) => a.length - b.length)
+  return name === undefined ? operation : operations[name]
 }
 
 /** Gives the name of the component for `User`, or for `models/user#User`. */

@@ -34,6 +34,15 @@ export interface StopFacts {
   name?: string | undefined
 }
 
+/** One of the paths that a route answers, with each optional part in or out. */
+export interface Spelling {
+  /** With `{}` for each parameter. */
+  outline: string
+  names: string[]
+  /** How many of its segments are those of the mounts above the route. */
+  mountDepth: number
+}
+
 /** What the analysis is told of one route. */
 export interface RouteFacts {
   key: string
@@ -42,6 +51,7 @@ export interface RouteFacts {
   /** The route's own paths, where they are strings. */
   patterns: string[]
   pathNames: string[]
+  spellings: Spelling[]
   hasWildcard: boolean
   isExpress4: boolean
   calls: RegisteringCall[]

@@ -5,6 +5,7 @@ import { mapTree } from '../schema/walk'
 import { describeOperation } from '../typescript/doc-comment'
 import { whyMissing } from '../typescript/missing'
 import { isOwn, markerOf } from '../typescript/program'
+import { certaintyOf, type Certainty } from './comments/certainty'
 import { readDeclared, type Declared } from './declared/declared-types'
 import { optionOf, readMarkers, textsOf, withMarkers, type Tools } from './declared/markers'
 import { registrationOf } from './declared/own-handlers'
@@ -33,7 +34,7 @@ export interface Context extends Tools {
 export function readRoute(
   route: RouteFacts,
   context: Context,
-): { types: RouteTypes; report: Report; lists?: Set<number> } {
+): { types: RouteTypes; report: Report; lists?: Set<number>; certainty?: Certainty } {
   const { app, converter } = context
   const { registrations, declared } = readOwn(route, context)
   const found = registrations.filter((each) => each !== undefined)
@@ -118,6 +119,7 @@ export function readRoute(
       ...(isNoOperation(route, answers, passesOn) && { isNoOperation: true }),
     },
     lists: findings.lists,
+    certainty: certaintyOf(evidence, answers, [...declared.functions.keys()], machine),
     report: toReport({ findings, answers, facts, operation, credentials }, app.sources),
   }
 }

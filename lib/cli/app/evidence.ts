@@ -51,6 +51,7 @@ export function summarise(instance: Instance): string[] {
     return `  ${nameOf(route)}: ${gaps[0]?.what ?? ''}${more}`
   })
   const [first] = short
+  const remarks = instance.types?.remarks ?? []
   return [
     `${count(all.length, 'operation')}: ${number('full')} fully read, ${number('partial')} partly read, ${number('unread')} unread.`,
     ...lines,
@@ -58,6 +59,8 @@ export function summarise(instance: Instance): string[] {
     ...(first
       ? [`To see why, pass --explain '${first.route.method} ${pathOf(first.route.step)}'.`]
       : []),
+    ...(remarks.length > 0 ? [`${count(remarks.length, 'problem')} in @openapi blocks:`] : []),
+    ...remarks.map((line) => `  ${line}`),
   ]
 }
 

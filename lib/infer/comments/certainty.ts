@@ -56,7 +56,9 @@ export function certaintyOf(
   }
   return {
     isFollowed,
-    files: handlers.map((each) => each.getSourceFile().fileName),
+    files: [...handlers, ...findings.sends.flatMap(({ isOwn, node }) => (isOwn && node) || [])].map(
+      (each) => each.getSourceFile().fileName,
+    ),
     checkOf,
     hasDefault: (names) => !!findings.uses.get(keyOf(...names))?.hasDefault,
     takesNoMore(names) {

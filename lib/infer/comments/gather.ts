@@ -109,7 +109,15 @@ function operationsOf(own: Item, all: Item[], head: JsonObject): WrittenOperatio
         parameters.some((each) => getOwn(each, 'in') === 'formData') &&
         !parameters.some((each) => getOwn(each, 'type') === 'file')
       const consumes = isPlainForm && !head.consumes && ['application/x-www-form-urlencoded']
-      const operation = { ...(consumes && { consumes }), ...given, parameters }
+      // People refer to a schema where a whole response belongs.
+      const responses = isObject(given.responses)
+        ? mapValues(given.responses, (each) =>
+            /\b(?:schemas|definitions)\//.test(String(getOwn(each, '$ref')))
+              ? { ...without(asObject(each), '$ref'), schema: { $ref: getOwn(each, '$ref') } }
+              : each,
+          )
+        : given.responses
+      const operation = { ...(consumes && { consumes }), ...given, parameters, responses }
       const place = own.place.children.get(method) ?? own.place
       return { method: method.toUpperCase(), path, operation, block, place }
     })

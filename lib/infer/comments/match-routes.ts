@@ -56,7 +56,7 @@ export function matchRoutes(
     return { operation, fitting }
   })
   const declared = settings.flatMap(prefixesOf)
-  const common = commonPrefix(candidates.map(({ fitting }) => fitting.map(({ prefix }) => prefix)))
+  const common = commonPrefixes(candidates.map(({ fitting }) => fitting.map(({ prefix }) => prefix)))
   const used = new Set<string>()
 
   const entries = candidates.map(({ operation, fitting }): [WrittenOperation, Target[]] => {
@@ -91,17 +91,19 @@ function nearest(targets: Target[], { place }: WrittenOperation): Target[] {
   return targets.filter((each) => lineOf(each) === chosen)
 }
 
-/** Gives the prefix that most blocks leave out, if it is no accident. */
-function commonPrefix(choices: string[][]): string[] {
+/** Lists the prefixes that too many blocks leave out for it to be an accident, the most common first. */
+function commonPrefixes(choices: string[][]): string[] {
   const votes = groupBy(
     choices.flatMap((each) => [...new Set(each)]),
     (prefix) => prefix,
   )
   const count = (prefix: string): number => votes.get(prefix)?.length ?? 0
-  const [best] = [...votes.keys()].sort((a, b) => count(b) - count(a) || a.length - b.length)
-  if (best === undefined) return []
-  const isClear = count(best) > 1 && count(best) > choices.length / 2
-  return isClear || USUAL_PREFIX.test(best) ? [best] : []
+  const ranked = [...votes.keys()].sort((a, b) => count(b) - count(a) || a.length - b.length)
+  return ranked.filter((prefix, rank) =>
+    USUAL_PREFIX.test(prefix)
+      ? rank === 0 || count(prefix) > 1
+      : rank === 0 && (prefix === '' || count(prefix) > Math.max(1, choices.length / 2)),
+  )
 }
 
 function prefixesOf({ definition }: Settings): string[] {

@@ -65,7 +65,14 @@ function writtenRef(given: string, spot: Spot): string | undefined {
   const [ref, target] = targetOf(given, spot)
   const [, section, name, ...rest] = keysOfRef(ref) ?? []
   const isWhole = target !== undefined && section === 'schemas' && rest.length === 0
+  if (isCircle(ref, spot)) return undefined
   return isWhole && name !== undefined ? WRITTEN + name : undefined
+}
+
+/** Tells a reference that only leads to others, and so back to one of them. */
+function isCircle(ref: string, spot: Spot, seen: string[] = []): boolean {
+  const next = getOwn(targetOf(ref, spot)[1], '$ref')
+  return seen.includes(ref) || (typeof next === 'string' && isCircle(next, spot, [...seen, ref]))
 }
 
 function isType(word: string): boolean {

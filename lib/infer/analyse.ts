@@ -7,7 +7,7 @@ import { isBuildOutput } from '../typescript/config'
 import { Converter } from '../typescript/convert/converter'
 import { openSources, type Sources } from '../typescript/program'
 import { makeApp } from './app-context'
-import { withBlocks } from './comments'
+import { openBlocks } from './comments'
 import type { Certainty } from './comments/certainty'
 import { OutsideFiles, type OutsideReads } from './comments/outside-files'
 import { Evaluator } from './declared/evaluator'
@@ -80,11 +80,15 @@ export function analyse({ tsconfig, routeFacts, files, exports: names, line }: Q
 
   const routes: Manifest['routes'] = {}
   const reports: Answer['reports'] = {}
+  const outside = new OutsideFiles()
+  const loaded = [...registering, ...files]
+  const addBlocks = openBlocks({ sources, tsconfig, root, loaded, files: outside })
   const certainties = new Map<RouteFacts, Certainty | undefined>()
   const read = (route: RouteFacts): number[] => {
     try {
       const { types, report, lists = [], certainty } = readRoute(route, context)
-      certainties.set(route, certainty)
+      // It holds on to all the paths of its route.
+      if (addBlocks) certainties.set(route, certainty)
       routes[route.key] = types
       reports[route.key] = report
       return [...lists]
@@ -119,11 +123,7 @@ export function analyse({ tsconfig, routeFacts, files, exports: names, line }: Q
       ...(Object.keys(schemes.all).length > 0 && { securitySchemes: schemes.all }),
     },
   }
-  const outside = new OutsideFiles()
-  const documented = withBlocks(
-    manifest,
-    routeFacts.map((route) => ({ route, certainty: certainties.get(route) })),
-    { sources, tsconfig, root, loaded: [...registering, ...files], files: outside },
-  )
+  const readings = routeFacts.map((route) => ({ route, certainty: certainties.get(route) }))
+  const documented = addBlocks?.(manifest, readings) ?? { manifest, remarks: [] }
   return { ...documented, warnings: [...converter.warnings], reports, outside: outside.reads }
 }

@@ -42,10 +42,19 @@ export const UNSURE: Certainty = {
 export function certaintyOf(
   evidence: Evidence,
   answers: Answer[],
-  handlers: ts.FunctionLikeDeclaration[],
+  declared: ts.FunctionLikeDeclaration[],
   machine: Machine,
 ): Certainty {
   const { findings } = machine
+  // The source alone does not show every handler, but one that answers has been followed.
+  const answering = findings.sends.flatMap(({ isOwn, node }) => {
+    const takesRequest = (each: ts.Node): each is ts.FunctionLikeDeclaration =>
+      isFunction(each) && /^_?req/.test(parametersOf(each)[0]?.name.getText() ?? '')
+    return (
+      (isOwn && (ts.findAncestor(node, takesRequest) ?? ts.findAncestor(node, isFunction))) || []
+    )
+  })
+  const handlers = [...new Set([...declared, ...answering])]
   const checks = new InputSchemas({ ...evidence, uses: new Map() })
   const isFollowed = findings.gaps.length === 0
   const sendsOf = (status: string): Answer['send'][] =>
@@ -56,9 +65,7 @@ export function certaintyOf(
   }
   return {
     isFollowed,
-    files: [...handlers, ...findings.sends.flatMap(({ isOwn, node }) => (isOwn && node) || [])].map(
-      (each) => each.getSourceFile().fileName,
-    ),
+    files: handlers.map((each) => each.getSourceFile().fileName),
     checkOf,
     hasDefault: (names) => !!findings.uses.get(keyOf(...names))?.hasDefault,
     takesNoMore(names) {

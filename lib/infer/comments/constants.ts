@@ -126,7 +126,8 @@ export class Constants {
       !!node && ts.isIdentifier(node) && node.text === name.text
     for (let scope = name.parent as ts.Node | undefined; scope; scope = scope.parent) {
       if (ts.isFunctionLike(scope) && scope.parameters.some((each) => isNamed(each.name))) break
-      const statements: readonly ts.Statement[] = ts.isBlock(scope) || ts.isSourceFile(scope) ? scope.statements : []
+      const statements: readonly ts.Statement[] =
+        ts.isBlock(scope) || ts.isSourceFile(scope) ? scope.statements : []
       for (const { name: bound, initializer } of variablesIn(statements)) {
         if (isNamed(bound)) return this.of(initializer)
         const part = ts.isObjectBindingPattern(bound)

@@ -111,7 +111,7 @@ function filesOf({ apis }: Settings, { root, files }: Project): string[] {
     for (const cwd of new Set([root, process.cwd()])) {
       // The name of a folder above the project may hold what a glob takes for syntax.
       const pattern = (isAbsolute(given) ? relative(cwd, given) : given).replaceAll(sep, '/')
-      const found = files.list({ cwd, patterns: [pattern], ignore })
+      const found = files.list({ cwd, patterns: [pattern], ignore, followsLinks: true })
       if (found.length > 0) return found.map((file) => resolve(file))
     }
     return []

@@ -56,7 +56,9 @@ export function matchRoutes(
     return { operation, fitting }
   })
   const declared = settings.flatMap(prefixesOf)
-  const common = commonPrefixes(candidates.map(({ fitting }) => fitting.map(({ prefix }) => prefix)))
+  const common = commonPrefixes(
+    candidates.map(({ fitting }) => fitting.map(({ prefix }) => prefix)),
+  )
   const used = new Set<string>()
 
   const entries = candidates.map(({ operation, fitting }): [WrittenOperation, Target[]] => {

@@ -1,4 +1,4 @@
-import { asObject, getOwn, without } from '../../schema/json'
+import { asArray, asObject, getOwn, without } from '../../schema/json'
 import { externalDocs, followed, listOf, mapOf, matching } from './mend-values'
 import { objectOf, text, url, type Mend } from './mend-values'
 
@@ -9,7 +9,7 @@ const flow = (...urls: string[]): Mend => {
     ...urls,
   )
   return (value, spot) =>
-    mend({ ...asObject(value), scopes: asObject(getOwn(value, 'scopes')) }, spot)
+    mend({ ...asObject(value), scopes: without(asObject(getOwn(value, 'scopes')), '$ref') }, spot)
 }
 
 const SCHEMES: Record<string, [fields: Record<string, Mend>, ...needed: string[]]> = {
@@ -42,7 +42,12 @@ export const mendScheme = followed((value, spot) => {
   return mend(without(given, ...strays), spot)
 })
 
-const variable = objectOf({ default: text, description: text, enum: listOf(text) }, 'default')
+const choices: Mend = (value, spot) => {
+  const all = asArray(listOf(text)(value, spot))
+  return all.length > 0 ? all : undefined
+}
+
+const variable = objectOf({ default: text, description: text, enum: choices }, 'default')
 
 /** The fields of a document that are not about one operation. */
 export const HEAD: Record<string, Mend> = {

@@ -168,6 +168,7 @@ const called: Mend = (value, spot) => {
   const all = given.length > 0 ? given : [['default', {}] as const]
   return without({
     ...operation,
+    parameters: asArray(operation.parameters).filter((each) => getOwn(each, 'in') !== 'path'),
     requestBody: operation.requestBody && { content: {}, ...asObject(operation.requestBody) },
     responses: Object.fromEntries(
       all.map(([status, each]) => [status, { description: '', ...asObject(each) }]),
@@ -178,9 +179,7 @@ const called: Mend = (value, spot) => {
 const operation = objectOf({
   ...OPERATION,
   security: mendSecurity,
-  callbacks: mapOf(
-    followed(mapOf(objectOf(Object.fromEntries(METHODS.map((method) => [method, called]))))),
-  ),
+  callbacks: mapOf(mapOf(objectOf(Object.fromEntries(METHODS.map((method) => [method, called]))))),
 })
 
 /** The route says where an operation is served, so its servers are not read. */

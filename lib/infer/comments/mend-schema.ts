@@ -30,9 +30,15 @@ export function mendSchema(given: unknown, spot: Spot): unknown {
   if (typeof given === 'boolean') return given
   const value = typeof given === 'string' && isType(given) ? { type: given } : given
   if (!isObject(value)) return {}
+  // A reference right under `properties` is meant for those of another schema.
+  if (isObject(value.properties) && '$ref' in value.properties) {
+    const { $ref: other, ...properties } = value.properties
+    const allOf = [...asArray(value.allOf), { $ref: other }]
+    return mendSchema({ ...value, properties, allOf }, spot)
+  }
   const { $ref } = value
   const ref = typeof $ref === 'string' ? writtenRef($ref, spot) : undefined
-  if (typeof $ref === 'string' && !ref) return followed(fromElsewhere)(value, spot) ?? {}
+  if ('$ref' in value && !ref) return followed(fromElsewhere)(value, spot) ?? {}
 
   // `required: true` on a property is how a parameter says it.
   const properties = Object.entries(asObject(value.properties))

@@ -38,7 +38,7 @@ export const url = matching(/^[\w\-.~:/?#@!$&'()*+,;=%]+$/)
 export const data: Mend = (value, spot) => {
   if (Array.isArray(value)) return value.map((each) => data(each, spot) ?? null)
   if (!isObject(value)) return value
-  if (typeof value.$ref !== 'string') return mapValues(value, (each) => data(each, spot))
+  if (!('$ref' in value)) return mapValues(value, (each) => data(each, spot))
   return followed((target, inner) => data(getOwn(target, 'value') ?? target, inner))(value, spot)
 }
 
@@ -53,8 +53,9 @@ export function listOf(mend: Mend): Mend {
 }
 
 export function mapOf(mend: Mend): Mend {
-  return (value, spot) =>
-    isObject(value) ? mapValues(value, (each, key) => mend(each, within(spot, key))) : undefined
+  return followed((value, spot) =>
+    isObject(value) ? mapValues(value, (each, key) => mend(each, within(spot, key))) : undefined,
+  )
 }
 
 /** An object with these fields, which is nothing without the `needed` ones. */
@@ -86,8 +87,13 @@ export function targetOf(ref: string, { document }: Spot): [ref: string, target:
 /** Writes out what a reference names in its place. */
 export function followed(mend: Mend): Mend {
   return function follow(value, spot): unknown {
-    if (!isObject(value) || typeof value.$ref !== 'string') return mend(value, spot)
+    if (!isObject(value) || !('$ref' in value)) return mend(value, spot)
     const { $ref, description } = value
+    if (typeof $ref !== 'string') {
+      const why = 'it is no text; without quotes, # starts a comment'
+      spot.tell([...spot.keys, '$ref'], `a $ref is left out, since ${why}`)
+      return undefined
+    }
     const [ref, target] = targetOf($ref, spot)
     if (target === undefined || spot.following.includes(ref)) {
       const why = target === undefined ? 'no block defines it' : 'it leads back to itself'

@@ -1,4 +1,4 @@
-import { typesOf } from '../../schema/compose'
+import { isBinary, typesOf } from '../../schema/compose'
 import { asArray, asObject, canonicalJson, getOwn, isObject } from '../../schema/json'
 import { mapValues, setOwn, without, type JsonObject } from '../../schema/json'
 import { ITEM } from '../run/facts'
@@ -24,6 +24,8 @@ export interface Position {
   names: string[]
   /** The pairs of references that are being merged. */
   pairs: string[]
+  /** Whether what was found here is a model or a type with a name. */
+  isNamed?: boolean
 }
 
 const WORDS = ['title', 'description', 'examples', 'deprecated', 'externalDocs']
@@ -41,7 +43,12 @@ export function mergeSchema(found: unknown, written: unknown, at: Position): unk
   const pair = canonicalJson([code.$ref, written.$ref])
   if (code.$ref && written.$ref && at.pairs.includes(pair)) return code
 
-  const merged = mergeOpened(ours, theirs, { ...at, pairs: [...at.pairs, pair] })
+  // A null may be only what the field starts as. An `allOf` that is enforced stays as it is written.
+  if (ours.type === 'null' || (code.allOf && judge.takes === 'words'))
+    return { ...code, ...only(theirs, ['description']) }
+
+  const isNamed = !!code.$ref
+  const merged = mergeOpened(ours, theirs, { ...at, isNamed, pairs: [...at.pairs, pair] })
   if (!merged) return { ...code, ...only(theirs, ['description']) }
   if (same(merged, theirs) && !code.$ref) return written
   const name = writtenNameOf(written)
@@ -83,7 +90,7 @@ function mergeOpened(ours: JsonObject, theirs: JsonObject, at: Position): JsonOb
 
   compareValues(sure, theirs, at)
   const result = { ...ours, ...(judge.takes !== 'words' && keywordsFrom(theirs, ours)), ...words }
-  if (theirs.items && (ours.items ?? judge.takes !== 'words'))
+  if (theirs.items && ('items' in ours || judge.takes !== 'words'))
     result.items = mergeSchema(ours.items, theirs.items, { ...at, names: [...names, ITEM] })
   const hasFields = theirs.properties ?? theirs.required
   return hasFields ? { ...result, ...mergeFields(ours, theirs, at) } : result
@@ -96,7 +103,7 @@ function mergeFields(ours: JsonObject, theirs: JsonObject, at: Position): JsonOb
   const required = new Set(needed)
   const isRequest = judge.side !== 'response'
   // A model's record may come with others joined to it, which its own schema does not list.
-  const isModelled = !isRequest && !!ours.properties && Object.values(schemas.found).includes(ours)
+  const isModelled = !isRequest && !!ours.properties && at.isNamed && !ours.additionalProperties
   for (const [name, written] of Object.entries(asObject(theirs.properties))) {
     const inner = { ...at, names: [...names, name] }
     const found = getOwn(properties, name)
@@ -105,7 +112,10 @@ function mergeFields(ours: JsonObject, theirs: JsonObject, at: Position): JsonOb
     if (found === undefined && (isRequest ? readOnly : writeOnly)) continue
     if (found === undefined) {
       const isPlain = type !== undefined && type !== 'object' && type !== 'array'
-      if (judge.hasNoMore(names) || (isModelled && isPlain))
+      // Some uploads take a file under any name.
+      const isAnyFile =
+        isFile(written, schemas) && !Object.values(properties).some((each) => isFile(each, schemas))
+      if ((judge.hasNoMore(names) && !isAnyFile) || (isModelled && isPlain))
         judge.differs(inner.names, 'is there', `${isRequest ? 'takes' : 'sends'} no such field`)
       else if (judge.takes === 'fields') {
         setOwn(properties, name, written)
@@ -181,7 +191,7 @@ function compareValues(sure: JsonObject, theirs: JsonObject, { judge, names }: P
   if (judge.side === 'response') return
   const taken = asArray(sure.enum).map(String)
   const refused = asArray(theirs.enum).filter(
-    (each) => each !== null && !taken.includes(String(each as string)),
+    (each) => each !== null && !taken.includes(String(each)),
   )
   if (taken.length > 0 && refused.length > 0)
     judge.differs(
@@ -229,7 +239,7 @@ function mayBeSpelt({ format, pattern, enum: values }: JsonObject, kinds: string
   try {
     return (
       !format &&
-      samples.some((each) => new RegExp(String((pattern as string | undefined) ?? '')).test(each))
+      samples.some((each) => new RegExp(typeof pattern === 'string' ? pattern : '').test(each))
     )
   } catch {
     return true
@@ -239,6 +249,11 @@ function mayBeSpelt({ format, pattern, enum: values }: JsonObject, kinds: string
 function wordsFor({ type }: JsonObject, kinds: string[]): string {
   const named = type === 'integer' ? [type] : kinds
   return named.map((kind) => `${/^[aio]/.test(kind) ? 'an' : 'a'} ${kind}`).join(' or ')
+}
+
+function isFile(schema: unknown, schemas: Schemas): boolean {
+  const own = schemas.open(schema)
+  return isBinary(own) || isBinary(schemas.open(own.items))
 }
 
 function choicesOf(schema: JsonObject): unknown[] {

@@ -12,6 +12,7 @@ export interface Search {
   cwd: string
   patterns: string[]
   ignore: string[]
+  followsLinks?: boolean
 }
 
 /** What a result depends on beside the compiler's program. It is plain JSON. */
@@ -49,8 +50,8 @@ export function isUnchanged({ files, searches }: OutsideReads): boolean {
   )
 }
 
-function run({ cwd, patterns, ignore }: Search): string[] {
-  const options = { absolute: true, expandDirectories: false, followSymbolicLinks: false }
+function run({ cwd, patterns, ignore, followsLinks = false }: Search): string[] {
+  const options = { absolute: true, expandDirectories: false, followSymbolicLinks: followsLinks }
   return globSync(patterns, { cwd, ignore, ...options }).sort()
 }
 

@@ -94,8 +94,12 @@ function toDraft(block: Block, remarks: Remarks): Draft {
   const [text, document, lines] = best
   const [anchors, borrowed] = [new Set<string>(), new Set<string>()]
   visit(document, {
-    Alias: (_, { source }) => void (anchors.has(source) || borrowed.add(source)),
-    Value: (_, { anchor }) => void (anchor && anchors.add(anchor)),
+    Alias(_, { source }) {
+      if (!anchors.has(source)) borrowed.add(source)
+    },
+    Value(_, { anchor }) {
+      if (anchor) anchors.add(anchor)
+    },
   })
   const whereAt = (offset: number): string =>
     remarks.whereIs(block.file, block.line + lines.linePos(offset).line - 1)

@@ -5,10 +5,8 @@ import { groupBy } from '../../group'
 export class Remarks {
   private readonly all = new Map<string, { where: string; text: string; isSlip: boolean }>()
 
-  constructor(private readonly root: string) {}
-
   whereIs(file: string, line: number): string {
-    return `${relative(this.root, file).replaceAll(sep, '/')}:${line}`
+    return `${relative('.', file).replaceAll(sep, '/')}:${line}`
   }
 
   /** A slip of form tends to be a habit, so it is told once, however often it is made. */

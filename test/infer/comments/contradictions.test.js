@@ -6,10 +6,10 @@ const body = (schema) =>
 const sends = (schema, status = 200) =>
   `responses:\n  ${status}:\n    description: Fine\n    content:\n      application/json:\n        schema:\n${schema.replace(/^/gm, '          ')}`
 const fields = (...lines) => `properties:\n${lines.map((line) => `  ${line}`).join('\n')}`
-const query = (...lines) => `parameters:\n${lines.map((line) => `  - { in: query, ${line} }`).join('\n')}`
-const checked = (schema, part = 'body') =>
-  `(req, res) => { const r = z.object(${schema}).safeParse(req.${part}); res.status(r.success ? 204 : 400).end() }`
-    .replace('res.status(r.success ? 204 : 400).end()', 'if (!r.success) return res.status(400).end(); res.status(204).end()')
+const query = (...lines) =>
+  `parameters:\n${lines.map((line) => `  - { in: query, ${line} }`).join('\n')}`
+const checked = (schema) =>
+  `(req, res) => { if (!z.object(${schema}).safeParse(req.body).success) return res.status(400).end(); res.status(204).end() }`
 const DONE = 'res.status(204).end()'
 
 /** A name, the handlers, the block, the operation in brief, and each problem with its line. */
@@ -19,7 +19,10 @@ const CASES = [
     checked('{ age: z.number() }'),
     body(fields('age: { type: string, description: In years }')),
     'body {age:number}; 204; 400',
-    ['age: { type: string, description: In years }', 'in the block "age" of the body is a string, but the code has a number'],
+    [
+      'age: { type: string, description: In years }',
+      'in the block "age" of the body is a string, but the code has a number',
+    ],
   ],
   [
     'a field that a validator lacks, and one that the block lacks',
@@ -27,7 +30,10 @@ const CASES = [
     body(fields('nick: { type: string }')),
     'body {name:string}; 204; 400',
     ['properties:', 'in the block "name" of the body is missing, but the code requires it'],
-    ['nick: { type: string }', 'in the block "nick" of the body is there, but the code takes no such field'],
+    [
+      'nick: { type: string }',
+      'in the block "nick" of the body is there, but the code takes no such field',
+    ],
   ],
   [
     'required flags',
@@ -35,22 +41,34 @@ const CASES = [
     body(`required: [b]\n${fields('a: { type: string }', 'b: { type: string }')}`),
     'body {a:string,b?:string}; 204; 400',
     ['a: { type: string }', 'in the block "a" of the body is optional, but the code requires it'],
-    ['b: { type: string }', 'in the block "b" of the body is required, but the code does not require it'],
+    [
+      'b: { type: string }',
+      'in the block "b" of the body is required, but the code does not require it',
+    ],
   ],
   [
     'values that are refused',
     checked("{ role: z.enum(['a', 'b']), pin: z.string().min(6) }"),
     body(fields('role: { enum: [a, c] }', 'pin: { minLength: 4 }')),
     'body {role:a|b,pin:string}; 204; 400',
-    ['role: { enum: [a, c] }', 'in the block "role" of the body may be "c", but the code refuses that'],
-    ['pin: { minLength: 4 }', 'in the block "pin" of the body has the minLength 4, but the code has 6'],
+    [
+      'role: { enum: [a, c] }',
+      'in the block "role" of the body may be "c", but the code refuses that',
+    ],
+    [
+      'pin: { minLength: 4 }',
+      'in the block "pin" of the body has the minLength 4, but the code has 6',
+    ],
   ],
   [
     'a field that is never picked from the body',
     `(req, res) => { const { name } = req.body; save(name); ${DONE} }`,
     body(`required: [name]\n${fields('name: { type: string }', 'nick: { type: string }')}`),
     'body {name:string}; 204',
-    ['nick: { type: string }', 'in the block "nick" of the body is there, but the code takes no such field'],
+    [
+      'nick: { type: string }',
+      'in the block "nick" of the body is there, but the code takes no such field',
+    ],
   ],
   [
     'no problem where the body goes on whole',
@@ -75,9 +93,18 @@ const CASES = [
     `(req, res) => { const { q, page = 1 } = req.query; if (!q) return res.status(400).end(); save(page); ${DONE} }`,
     query('name: q, required: false', 'name: page, required: true', 'name: old'),
     'query q:string; query page?:number; 204; 400',
-    ['- { in: query, name: q, required: false }', 'in the block the query parameter "q" is optional, but the code requires it'],
-    ['- { in: query, name: page, required: true }', 'in the block the query parameter "page" is required, but the code does not require it'],
-    ['- { in: query, name: old }', 'in the block the query parameter "old" is there, but the code takes no such parameter'],
+    [
+      '- { in: query, name: q, required: false }',
+      'in the block the query parameter "q" is optional, but the code requires it',
+    ],
+    [
+      '- { in: query, name: page, required: true }',
+      'in the block the query parameter "page" is required, but the code does not require it',
+    ],
+    [
+      '- { in: query, name: old }',
+      'in the block the query parameter "old" is there, but the code takes no such parameter',
+    ],
   ],
   [
     'a body that is not read',
@@ -96,16 +123,44 @@ const CASES = [
   [
     'fields of a response',
     "(req, res) => res.json({ id: 'a', list: [{ n: 1 }], row: save() })",
-    sends(fields('id: { type: integer }', 'list: { items: { properties: { m: { type: string } } } }', 'row: { type: boolean }')),
+    sends(
+      fields(
+        'id: { type: integer }',
+        'list: { items: { properties: { m: { type: string } } } }',
+        'row: { type: boolean }',
+      ),
+    ),
     '200 {id:string,list:{n:number}[],row?:boolean}',
-    ['id: { type: integer }', 'in the block "id" of the 200 response is an integer, but the code has a string'],
-    ['list: { items: { properties: { m: { type: string } } } }', 'in the block "list[].m" of the 200 response is there, but the code sends no such field'],
+    [
+      'id: { type: integer }',
+      'in the block "id" of the 200 response is an integer, but the code has a string',
+    ],
+    [
+      'list: { items: { properties: { m: { type: string } } } }',
+      'in the block "list[].m" of the 200 response is there, but the code sends no such field',
+    ],
   ],
   [
     'no problem where something unknown is spread',
     '(req, res) => res.json({ ...save(), ok: true })',
     sends(fields('name: { type: string }')),
     '200 {ok:boolean,name?:string}',
+  ],
+  [
+    'no problem where a field is null',
+    '(req, res) => res.json({ data: null })',
+    sends(fields('data: { properties: { id: { type: string } } }')),
+    '200 {data:null}',
+  ],
+  [
+    'a field that a model lacks, but not one that may be joined to it',
+    'async (req, res) => res.json(await Cat.findOne().orFail())',
+    sends(fields('age: { type: integer }', 'owner: { type: object }')),
+    '200 {name?:string,_id:string,owner?:object}',
+    [
+      'age: { type: integer }',
+      'in the block "age" of the 200 response is there, but the code sends no such field',
+    ],
   ],
   [
     'no problem where there are several shapes',
@@ -124,14 +179,20 @@ const CASES = [
     "(req, res) => res.json({ size: 'big' })",
     sends("$ref: '#/components/schemas/Box'"),
     '200 Box',
-    ["$ref: '#/components/schemas/Box'", 'in the block "size" of the 200 response is a number, but the code has a string (see app.js:7)'],
+    [
+      "$ref: '#/components/schemas/Box'",
+      'in the block "size" of the 200 response is a number, but the code has a string (see app.js:7)',
+    ],
   ],
   [
     'a body in Swagger 2.0',
     checked('{ age: z.number() }'),
     `parameters:\n  - in: body\n    name: user\n    schema:\n      properties:\n        age: { type: boolean }`,
     'body {age:number}; 204; 400',
-    ['age: { type: boolean }', 'in the block "age" of the body is a boolean, but the code has a number'],
+    [
+      'age: { type: boolean }',
+      'in the block "age" of the body is a boolean, but the code has a number',
+    ],
   ],
   [
     'a credential that is not checked',
@@ -175,6 +236,7 @@ const express = require('express')
 const jwt = require('jsonwebtoken')
 const { z } = require('zod')
 const { save } = require('opaque')
+const Cat = require('mongoose').model('Cat', new (require('mongoose').Schema)({ name: String }, { versionKey: false }))
 const app = express().use(express.json())
 function auth(req, res, next) {
   try { jwt.verify(req.headers.authorization.replace('Bearer ', ''), 'k') } catch { return res.status(401).end() }
@@ -191,13 +253,14 @@ describe('blocks that differ from the code', () => {
     )
     app = await readBlocks(
       {
-        'node_modules/opaque/index.js': 'exports.save = () => {}; exports.guard = (req, res, next) => next()',
+        'node_modules/opaque/index.js':
+          'exports.save = () => {}; exports.guard = (req, res, next) => next()',
         'app.js': `${HEAD}${routes.join('\n')}
           app.get('/plain', auth, (req, res) => ${DONE})
           ${block('/plain:\n  delete:\n    summary: Gone for good')}
           module.exports = app`,
       },
-      { zod: 'zod', jsonwebtoken: 'jsonwebtoken' },
+      { zod: 'zod', jsonwebtoken: 'jsonwebtoken', mongoose: 'mongoose' },
     )
   })
 
@@ -207,7 +270,8 @@ describe('blocks that differ from the code', () => {
       assert.equal(app.brief(`POST /c${index}`), brief)
     })
 
-  const named = (name) => app.operationOf(`POST /c${CASES.findIndex(([each]) => each.startsWith(name))}`)
+  const named = (name) =>
+    app.operationOf(`POST /c${CASES.findIndex(([each]) => each.startsWith(name))}`)
 
   it('keeps the words of what it corrects', () => {
     const { schema } = named('a type that').requestBody.content['application/json']

@@ -27,7 +27,17 @@ async function theirsOf({ project }) {
 }
 
 describe('blocks, beside swagger-jsdoc', () => {
-  const PATHS = ['/crlf', '/tab', '/one', '/two', '/indented', '/anchor', '/alias', '/yaml', '/halves']
+  const PATHS = [
+    '/crlf',
+    '/tab',
+    '/one',
+    '/two',
+    '/indented',
+    '/anchor',
+    '/alias',
+    '/yaml',
+    '/halves',
+  ]
   let app, theirs, ours
   before(async () => {
     app = await readBlocks({
@@ -124,7 +134,10 @@ components:
     assert.deepEqual(ours.info, { title: 'The shop', version: '2.3.4', license: { name: 'MIT' } })
     assert.deepEqual(ours.servers, [{ url: 'https://shop.example' }])
     assert.deepEqual(ours.components.securitySchemes, theirs.components.securitySchemes)
-    assert.deepEqual(ours.tags.filter(({ name }) => name === 'Pets'), theirs.tags)
+    assert.deepEqual(
+      ours.tags.filter(({ name }) => name === 'Pets'),
+      theirs.tags,
+    )
     assert.deepEqual(ours.components.schemas.Pet, theirs.components.schemas.Pet)
   })
 })

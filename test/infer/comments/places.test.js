@@ -9,8 +9,7 @@ const { block, readBlocks } = require('./blocks')
 const OK = '(req, res) => res.json({ ok: true })'
 const says = (route, summary, more = '', method = 'get') =>
   block(`${route}:\n  ${method}:\n    summary: ${summary}\n${more.replace(/^/gm, '    ')}`)
-const router = (text) =>
-  `const router = (module.exports = require('express').Router())\n${text}`
+const router = (text) => `const router = (module.exports = require('express').Router())\n${text}`
 
 describe('where blocks are, and which routes they name', () => {
   let app
@@ -22,7 +21,8 @@ describe('where blocks are, and which routes they name', () => {
       'src/pets.js': router(`router.get('/', require('./controller'))
         ${says('/api/pets/{id}/', 'pet')}router.get('/:id', ${OK})`),
       'src/controller.js': `${says('/', 'pets')}module.exports = ${OK}`,
-      'src/notes/orders.js': says('/orders', 'orders') + says('/Carts', 'carts') + says('/lost', 'lost'),
+      'src/notes/orders.js':
+        says('/orders', 'orders') + says('/Carts', 'carts') + says('/lost', 'lost'),
       'src/notes/more.yaml': '/files:\n  get:\n    summary: files',
       'src/notes/ci.yaml': 'jobs: [unclosed',
       'src/other-app.js': `${says('/api/bare', 'not ours')}require('express')().get('/api/bare', ${OK})`,
@@ -64,8 +64,41 @@ describe('where blocks are, and which routes they name', () => {
 
   it("calls a path's parameter as the route does", () =>
     assert.deepEqual(app.operationOf('GET /api/users/{userId}').parameters, [
-      { name: 'userId', in: 'path', required: true, description: 'Which', schema: { type: 'integer' } },
+      {
+        name: 'userId',
+        in: 'path',
+        required: true,
+        description: 'Which',
+        schema: { type: 'integer' },
+      },
     ]))
+})
+
+describe('options for swagger-jsdoc that the app does not load', () => {
+  it('are read from ES modules, with two versions kept apart', async () => {
+    const options = (version) => `{
+      definition: { info, servers: [{ url: \`http://localhost:\${process.env.PORT || 80}/${version}\` }] },
+      apis: ['spec/${version}.yml'],
+    }`
+    const app = await readBlocks({
+      'app.mjs': `import express from 'express'
+        import { list } from './controller.mjs'
+        export default express().get('/v1/pets', ${OK}).get('/v2/pets', ${OK}).get('/list', list)`,
+      'controller.mjs': `${says('/list', 'listed')}export const list = ${OK}`,
+      'about.mjs': `const title = 'Pets'\nexport { title as name }\nexport default { version: '7' }`,
+      'write-docs.mjs': `import about, { name } from './about.mjs'
+        const info = { title: name, version: about.version }
+        export const all = [${options('v1')}, ${options('v2')}]`,
+      'spec/v1.yml': '/pets: { get: { summary: old } }',
+      'spec/v2.yml': '/pets: { get: { summary: new } }',
+    })
+    const summaries = ['/v1/pets', '/v2/pets', '/list'].map(
+      (each) => app.operationOf(`GET ${each}`).summary,
+    )
+    assert.deepEqual(summaries, ['old', 'new', 'listed'])
+    assert.deepEqual(app.document.info, { title: 'Pets', version: '7' })
+    assert.doesNotMatch(JSON.stringify(app.document), /localhost/)
+  })
 })
 
 describe('blocks with mistakes', () => {
@@ -90,6 +123,8 @@ requestBody:
       e: { $ref: '#components/schemas/Tree' }
       f: { $ref: '#/components/schemas/Lost' }
       g: { $ref: '#/components/schemas/Loop' }
+      i:
+        $ref: #/components/schemas/Tree
       h: { $ref: '#/components/schemas/An odd name' }
 responses:
   200: Fine
@@ -117,7 +152,7 @@ components:
   it('reads what was meant', () => {
     assert.equal(
       app.brief('POST /slips'),
-      'query q?:string; body {a?:string,b:integer,c?:any,d?:any[],e?:Tree,f?:any,g?:any,h?:An_odd_name}; 200; 201; 404; 409 Tree',
+      'query q?:string; body {a?:string,b:integer,c?:any,d?:any[],e?:Tree,f?:any,g?:any,i?:any,h?:An_odd_name}; 200; 201; 404; 409 Tree',
     )
     assert.deepEqual(app.operationOf('POST /slips').tags, ['Pets'])
     assert.equal(app.operationOf('GET /tabs').summary, 'tabs')
@@ -134,12 +169,17 @@ components:
     ['#/components/parameters/Lost', "- $ref: '#/components/parameters/Lost'"],
     ['#/components/schemas/Lost', "f: { $ref: '#/components/schemas/Lost' }"],
     ['#/components/responses/Lost', "404: { $ref: '#/components/responses/Lost' }"],
+    ['without quotes', '$ref: #/components/schemas/Tree'],
     ['scheme unknown', 'security: [{ unknown: [] }]'],
     ['"ok" is left out', 'ok: { description: No status }'],
     ['no path and no component', '@openapi'],
   ]
   for (const [text, line] of TOLD)
-    it(`points at ${line}`, () => assert.deepEqual(app.problemsWith(text).map(([each]) => each), [line]))
+    it(`points at ${line}`, () =>
+      assert.deepEqual(
+        app.problemsWith(text).map(([each]) => each),
+        [line],
+      ))
 })
 
 describe('blocks in an app that uses openapi()', () => {
@@ -165,13 +205,19 @@ components:
   before(async () => {
     project = makeProject({
       'package.json': {},
-      'tsconfig.json': { compilerOptions: { strict: true, module: 'commonjs', esModuleInterop: true } },
+      'tsconfig.json': {
+        compilerOptions: { strict: true, module: 'commonjs', esModuleInterop: true },
+      },
       'node_modules/opaque/index.js': 'module.exports = (req, res) => res.end()',
       'docs/pets.ts': [
         DOCS,
         says('/pets', 'Add', `tags: [Pets]\n${takes}`, 'post'),
         says('/shared', 'Shared', sends('Shared')),
-        says('/hidden', 'Secret', `tags: [Secret]\nsecurity: [{ secretKey: [] }]\n${sends('SecretPlan')}`),
+        says(
+          '/hidden',
+          'Secret',
+          `tags: [Secret]\nsecurity: [{ secretKey: [] }]\n${sends('SecretPlan')}`,
+        ),
         says('/filtered', 'Secret', `tags: [Secret]\n${sends('SecretPlan')}`),
       ].join(''),
       'app.ts': `import express, { type Request } from 'express'
@@ -197,7 +243,10 @@ components:
     })
     const written = await project.cli('types', 'app.ts', '-o', 'types.json')
     assert.equal(written.code, 0, written.stderr)
-    const { code } = require('esbuild').transformSync(project.read('app.ts'), { loader: 'ts', format: 'cjs' })
+    const { code } = require('esbuild').transformSync(project.read('app.ts'), {
+      loader: 'ts',
+      format: 'cjs',
+    })
     project.write('built.js', code)
     fs.renameSync(path.join(project.folder, 'docs'), path.join(project.folder, 'away'))
     const run = await project.node(['serve.js'], { MANIFEST: '1' })

@@ -28,7 +28,10 @@ const COMMENTS = [
   ['/**\n * List users\n * GET /api/users/:id\n */', says('List users')],
   ['/** GET /users/:id - Show a user */', says('Show a user')],
   ['/** GET /users lists them */', says('GET /users lists them')],
-  ['/**\n * GET /users\n * @summary List users\n * @tags a, b\n */', says('List users', { tags: ['a', 'b'] })],
+  [
+    '/**\n * GET /users\n * @summary List users\n * @tags a, b\n */',
+    says('List users', { tags: ['a', 'b'] }),
+  ],
   ['/** List users */\n/**\n * @swagger\n * tags:\n *   name: a @desc b\n */', says('List users')],
   [
     '/**\n * @api {get} /users List users\n * @apiName ListUsers\n * @apiGroup User\n * @apiDescription By age.\n * @apiParam {Number} id An id\n */',
@@ -87,7 +90,7 @@ const HANDLERS = [
 ]
 
 describe('comments on routes', () => {
-  let app
+  let app, routes
   before(async () => {
     app = await readApp({
       ...FILES,
@@ -108,18 +111,14 @@ describe('comments on routes', () => {
           .post(${HANDLER})
         module.exports = app`,
     })
+    // The manifest has only what was written, where the document also has derived names.
+    routes = JSON.parse((await app.project.cli('types', 'app.js')).stdout).routes
   })
 
   const wordsOf = (name) => {
-    const { summary, description, operationId, tags } = app.written(name)
+    const { summary, description, operationId, tags } = routes[name].operation
     return JSON.parse(JSON.stringify({ summary, description, operationId, tags }))
   }
-
-  // The manifest has only what was written, where the document also has derived names.
-  before(async () => {
-    const { routes } = JSON.parse((await app.project.cli('types', 'app.js')).stdout)
-    app.written = (name) => routes[name].operation
-  })
 
   for (const [index, [text, expected]] of COMMENTS.entries())
     it(JSON.stringify(text), () => assert.deepEqual(wordsOf(`GET /c${index}`), expected))

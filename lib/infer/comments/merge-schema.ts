@@ -191,7 +191,7 @@ function compareValues(sure: JsonObject, theirs: JsonObject, { judge, names }: P
   if (judge.side === 'response') return
   const taken = asArray(sure.enum).map(String)
   const refused = asArray(theirs.enum).filter(
-    (each) => each !== null && !taken.includes(String(each)),
+    (each) => !taken.includes(String(each)) && each !== null,
   )
   if (taken.length > 0 && refused.length > 0)
     judge.differs(

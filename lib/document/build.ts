@@ -11,6 +11,7 @@ import { dereference } from '../schema/pointer'
 import { minorOf } from '../schema/version'
 import { Workspace } from '../schema/workspace'
 import { BasePaths, type BasePath } from './base-paths'
+import { fillHead } from './fill-head'
 import { markOf } from './marks'
 import type { Catalog } from './catalog'
 import { annotationsOf, mergeOperation, withInherited, type Merging } from './merge-operation'
@@ -108,6 +109,10 @@ export function buildDocument(
   }
 
   makeIdsUnique(paths)
+  for (const { head } of options.sources) {
+    const taken = head && workspace.take(head, 'document', { minor: '3.1', components: {} })
+    fillHead(document, asObject(taken), catalog.givenInfo, !hasServers)
+  }
   if (options.names) addNames(document, placed, routes, options)
   for (const [ref, reason] of workspace.failures) {
     warn('ROUTEBOOK_BAD_COMPONENT', `The component ${ref} is left empty: ${reason}.`)

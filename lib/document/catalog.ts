@@ -7,6 +7,8 @@ import type { Origin } from '../schema/workspace'
 /** What one `openapi()` instance was told: its base document and its components. */
 export class Catalog {
   base: JsonObject = {}
+  /** The base document's own `info`, without the defaults. */
+  givenInfo: JsonObject = {}
   components: JsonObject = {}
   version = ''
   minor: Minor = '3.1'
@@ -38,7 +40,8 @@ export class Catalog {
         `The base document's version is ${JSON.stringify(given)}. Set "openapi" to 3.0.x, 3.1.x or 3.2.x.`,
       )
     }
-    const info = { ...asObject(this.defaults.info), ...mapValues(asObject(base.info), (v) => v) }
+    this.givenInfo = mapValues(asObject(base.info), (value) => value)
+    const info = { ...asObject(this.defaults.info), ...this.givenInfo }
     this.base = { ...base, info }
     this.components = mapValues(asObject(base.components), (section) =>
       isObject(section) ? { ...section } : section,

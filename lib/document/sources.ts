@@ -24,6 +24,8 @@ export interface Situation {
 export interface OperationSource {
   /** Goes up whenever an answer may have changed. */
   readonly revision: number
+  /** What it has for `info`, `servers`, `tags` and `externalDocs`, in OpenAPI 3.1. */
+  readonly head?: JsonObject | undefined
   describe(route: RouteEntry, situation: Situation): Contribution | undefined
   /** Tells a route that only guards others, or only answers that there is none. */
   isNoOperation?(route: RouteEntry): boolean

@@ -19,6 +19,7 @@ import type { HeadStart, Reply } from './worker'
 export class TypeReader {
   /** Where each fact was found, and where reading stopped. */
   reports: Answer['reports'] = {}
+  remarks: Answer['remarks'] = []
   private readonly worker: Worker
   private failure: unknown
   private isAwaited = false
@@ -77,6 +78,7 @@ export class TypeReader {
       })
       for (const message of answer.warnings) warn('ROUTEBOOK_ODD_TYPE', message)
       this.reports = answer.reports
+      this.remarks = answer.remarks
       return answer.manifest
     } finally {
       hangUp()

@@ -10,6 +10,7 @@ import { dataOf } from './live/descriptors'
 import type { Heap } from './live/heap'
 import type { LiveObject } from './live/protocol'
 import type { RouteFacts } from './question'
+import { spellingsOf } from './spellings'
 
 /** Says of each route what only the running app knows. */
 export function factsOf(
@@ -37,6 +38,7 @@ export function factsOf(
       path: pathOf(step),
       patterns: (step.record.patterns ?? []).map(String),
       pathNames: keys.map(({ name }) => name),
+      spellings: spellingsOf(step),
       hasWildcard: keys.some(({ type }) => type === 'wildcard') || step.pattern instanceof RegExp,
       isExpress4: 'handle_request' in step.record.layer,
       app: app && (heap.describe(app) as LiveObject),

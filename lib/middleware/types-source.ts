@@ -9,7 +9,8 @@ import { registry } from '../routes/registry'
 import type { RouteEntry, RouteTable } from '../routes/list/walk'
 import { asArray, asObject, getOwn, mapValues, without } from '../schema/json'
 import type { Origin } from '../schema/workspace'
-import { componentNameOf, toManifest, type Manifest, type RouteTypes } from '../infer/manifest'
+import { componentNameOf, operationFor, toManifest } from '../infer/manifest'
+import type { Manifest, RouteTypes } from '../infer/manifest'
 import type { Report } from '../infer/question'
 import type { TypeReader } from '../infer/reader'
 
@@ -27,6 +28,8 @@ export class TypesSource implements OperationSource {
   /** A compiler that the CLI started early. */
   reader: TypeReader | undefined
   tsconfig: string | undefined
+  /** What is wrong in the app's `@openapi` blocks, where the compiler has read them. */
+  remarks: string[] = []
   private readonly exports = new Set<string>()
   private origin: Origin = { minor: '3.1', components: {} }
   private readonly stored: (() => Manifest) | undefined
@@ -106,6 +109,7 @@ export class TypesSource implements OperationSource {
       const { reader } = this
       const manifest = await reader.read(table, this.tsconfig, [...this.exports])
       this.reports = reader.reports
+      this.remarks = reader.remarks
       return manifest
     }
     this.loading = read()
@@ -149,16 +153,22 @@ export class TypesSource implements OperationSource {
     return { problem: 'the manifest lacks it; write the manifest again with routebook types' }
   }
 
-  describe(route: RouteEntry, { document }: Situation): Contribution | undefined {
-    const { operation } = this.typesOf(route)
+  describe(route: RouteEntry, { document, method, template }: Situation): Contribution | undefined {
+    const operation = operationFor(this.typesOf(route), method, template.outline)
     // What the base document says of all its operations is stronger.
     const own = operation && document.security ? without(operation, 'security') : operation
-    // OpenAPI 3.0 has scopes only for OAuth, which is never inferred.
+    // OpenAPI 3.0 has scopes only for OAuth.
+    const scopesOf = (scopes: unknown, name: string): unknown =>
+      /^o/.test(String(this.manifest?.components.securitySchemes?.[name]?.type)) ? scopes : []
     const security =
       String(document.openapi).startsWith('3.0') && own?.security
-        ? { security: asArray(own.security).map((each) => mapValues(asObject(each), () => [])) }
+        ? { security: asArray(own.security).map((each) => mapValues(asObject(each), scopesOf)) }
         : undefined
     return own && { operation: { ...own, ...security }, origin: this.origin }
+  }
+
+  get head(): OperationSource['head'] {
+    return this.manifest?.document
   }
 
   isNoOperation(route: RouteEntry): boolean {

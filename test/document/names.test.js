@@ -3,7 +3,7 @@ const express = require('express')
 const fc = require('fast-check')
 const openapi = require('routebook')
 const compat = require('routebook/compat')
-const { assertValid, json, object } = require('../support/documents')
+const { assertValid, json, object, ref } = require('../support/documents')
 const { lintErrors } = require('../support/lint')
 const { makeProject } = require('../support/project')
 const { specOf } = require('../support/typed')
@@ -250,6 +250,19 @@ describe('the names in an app that is read', function () {
     assert.deepEqual(
       [bodyOf(get.responses[200]).items, bodyOf(post.responses[400])].map(({ $ref }) => $ref),
       ['#/components/schemas/Pet', '#/components/schemas/ErrorResponse'],
+    )
+  })
+
+  it("take the user's own component for an error that it describes", () => {
+    const schema = object({ message: { type: 'string' } }, ['message'])
+    const operation = { responses: { 404: { description: 'None', ...json(schema) } } }
+    const routes = { 'GET /a': { operation }, 'GET /b': { operation } }
+    const manifest = { format: 'routebook-types', version: 2, routes, exports: {}, components: {} }
+    const oapi = openapi({}, { types: { manifest } }).schema('ApiError', schema)
+    express().use(oapi).get('/a', named()).get('/b', named())
+    assert.deepEqual(
+      oapi.document.paths['/b'].get.responses[404].content,
+      json(ref('ApiError')).content,
     )
   })
 

@@ -108,7 +108,10 @@ function newInstance({ entry }: Found): Instance {
   const file = findUp(dirname(entry), 'package.json')
   const { name: title, version, description } = asObject(file && readData(file))
   const defaults = { version: '3.1.0', include: 'all', isCompat: false } as const
-  return instanceOf(
+  const instance = instanceOf(
     createOpenApi(defaults, [{ info: { title, version, description } }]),
   ) as Instance
+  // What the app has written for swagger-jsdoc comes before that.
+  instance.catalog.givenInfo = {}
+  return instance
 }

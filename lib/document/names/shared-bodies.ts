@@ -41,7 +41,10 @@ export function shareBodies(responses: Inferred[], components: JsonObject): void
         : Object.keys(schemas).every((each) => each.toLowerCase() !== name.toLowerCase())
     const names = namesFor(uses, schema, schemas).map((words) => words.map(capitalised).join(''))
     const legal = names.filter((name) => /^[A-Za-z]\w*$/.test(name))
-    let name = legal.find(isFree)
+    const own = uses.every(isError)
+      ? Object.keys(schemas).filter((each) => /error|problem/i.test(each))
+      : []
+    let name = [...own, ...legal].find(isFree)
     for (let count = 2; name === undefined || !isFree(name); count++)
       name = `${legal[0] ?? 'Body'}_${count}`
     schemas[name] = schema

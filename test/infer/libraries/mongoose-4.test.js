@@ -9,18 +9,17 @@ const User = mongoose.model('User', new mongoose.Schema({
 }))
 const schema = new mongoose.Schema({
   title: { type: String, required: true },
-  slug: String,
   tags: [String],
   comments: [{ text: String }],
   author: { type: mongoose.Schema.Types.ObjectId, ref: 'User', required: true },
 })
-schema.pre('validate', function (next) { this.slug = 'a'; next() })
+schema.pre('save', function (next) { next(this.title === 'a' ? Object.assign(new Error(), { status: 409 }) : undefined) })
 const Post = mongoose.model('Post', schema)
 const app = (module.exports = require('express')().use(require('express').json()))
 app.get('/users', (req, res) => User.find().then((users) => res.json(users)))
 app.get('/posts', (req, res) =>
   Post.find().select('tags comments author').populate('author', 'name').exec((error, posts) => res.json(posts)))
-app.post('/posts', (req, res) => new Post(req.body).save((error) => res.sendStatus(error ? 422 : 204)))
+app.post('/posts', (req, res) => new Post(req.body).save((error) => res.sendStatus(!error ? 204 : error.status === 409 ? 409 : 422)))
 `
 
 describe('reading Mongoose 4', () => {
@@ -30,9 +29,9 @@ describe('reading Mongoose 4', () => {
   for (const [name, brief] of Object.entries({
     'GET /users': '200 User[]',
     'GET /posts':
-      '200 {tags:string[],comments:{text?:string,_id:string}[],author:{name:string,_id:string}|null,_id:string}[]',
+      '200 {_id:string,author:{_id:string,name:string}|null,comments:{_id:string,text?:string}[],tags:string[]}[]',
     'POST /posts':
-      'body {title?:string,tags?:string[],comments?:{text?:string}[],author?:string}; 204; 422',
+      'body {title?:string,tags?:string[],comments?:{text?:string}[],author?:string}; 204; 409; 422',
   }))
     it(`reads ${name}`, () => assert.equal(app.brief(name), brief))
 

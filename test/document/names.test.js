@@ -67,6 +67,7 @@ describe('names', () => {
     'POST /users/login': 'users; postUsersLogin; Login',
     'POST /orders/:id/cancel': 'orders; postOrdersByIdCancel; Cancel order',
     'GET /profile/me': 'profile; getProfileMe; Get current profile',
+    'POST /cookies': 'cookies; postCookies; Create cookie',
     'GET /status': 'status; getStatus; Get status',
     'GET /': 'general; getRoot; Get root',
     'GET /résumés': 'résumés; getResumes; List résumés',

@@ -1,5 +1,4 @@
 import { STATUS_CODES } from 'node:http'
-import { singular } from 'pluralize'
 import { groupBy } from '../../group'
 import {
   asObject,
@@ -9,8 +8,8 @@ import {
   objectAt,
   type JsonObject,
 } from '../../schema/json'
-import { toRef } from '../../schema/pointer'
-import { capitalised, isResource, segmentsOf, wordsOf } from './words'
+import { keysOfRef, toRef } from '../../schema/pointer'
+import { capitalised, isResource, segmentsOf, singular, wordsOf } from './words'
 
 /** A response that was inferred, and is therefore routebook's to arrange. */
 export interface Inferred {
@@ -81,7 +80,7 @@ function isWorthSharing(uses: Use[]): boolean {
 /** Gives the names that would suit a body, best first, as words. */
 function namesFor(uses: Use[], schema: JsonObject, known: JsonObject): string[][] {
   const fields = Object.keys(asObject(schema.properties))
-  const telling = fields.filter((field) => !/^(?:success|ok|status|code)$/.test(field))
+  const telling = fields.filter((field) => !/^(?:success|ok|status|statusCode|code)$/.test(field))
   const few = (telling.length > 0 ? telling : fields).slice(0, 2).flatMap(wordsOf)
   const errors = uses.filter(({ status }) => /^[45]/.test(status))
   if (errors.length > 0 && uses.every(isError)) {
@@ -112,9 +111,20 @@ function namesFor(uses: Use[], schema: JsonObject, known: JsonObject): string[][
   const [extra, other] = model ? fields.filter((field) => !getOwn(model, field)) : []
   return [
     ...(isOfSubject && isRecord ? [subject] : []),
+    ...(isRecord || errors.length > 0 ? [] : namesByPayload(schema)),
     ...(isOfSubject && extra && !other ? [[...subject, 'with', ...wordsOf(extra)]] : []),
     ...(isOfSubject ? [[...subject, 'response']] : []),
     byFields,
     [...subject, ...byFields],
   ]
+}
+
+/** An envelope around one component, or around a list of them, is named for it. */
+function namesByPayload({ properties }: JsonObject): string[][] {
+  const names = Object.values(asObject(properties)).flatMap((field) => {
+    const { items, $ref = asObject(items).$ref } = asObject(field)
+    const name = typeof $ref === 'string' ? keysOfRef($ref)?.at(-1) : undefined
+    return name ? [[name, ...(items ? ['list'] : []), 'response']] : []
+  })
+  return names.length === 1 ? names : []
 }

@@ -1,4 +1,4 @@
-import { isPlural, isSingular, plural, singular } from 'pluralize'
+import { isPlural, isSingular, plural } from 'pluralize'
 import {
   capitalised,
   isGeneral,
@@ -6,6 +6,7 @@ import {
   isSameWord,
   meaningOf,
   segmentsOf,
+  singular,
   type Segment,
 } from './words'
 
@@ -85,9 +86,5 @@ function one(words: string[]): string[] {
 }
 
 function inflected(words: string[], inflect: (word: string) => string): string[] {
-  // The rules would make "datum" of "data".
-  const isKept = (word: string): boolean => /(?:data|media|^me|^auth)$/.test(word)
-  return words.map((word, index) =>
-    index < words.length - 1 || isKept(word) ? word : inflect(word),
-  )
+  return words.map((word, index) => (index < words.length - 1 ? word : inflect(word)))
 }

@@ -1,4 +1,4 @@
-import { singular } from 'pluralize'
+import pluralize from 'pluralize'
 
 /** One piece of a path template, between two slashes. */
 export interface Segment {
@@ -59,6 +59,11 @@ function decoded(path: string): string {
 /** Tells a segment that names something, as `api`, `v2`, `key=` and a parameter do not. */
 export function isResource({ text, isParameter }: Segment): boolean {
   return !isParameter && !/^(?:api|rest|v\d[\w.]*|[\d.-]+|.*=)$/i.test(text)
+}
+
+/** The rules alone would make "datum" of "data", and "cooky" of "cookies". */
+export function singular(word: string): string {
+  return /(?:data|media)$/.test(word) ? word : pluralize.singular(word).replace(/cooky$/, 'cookie')
 }
 
 export function isSameWord(a: string, b: string): boolean {

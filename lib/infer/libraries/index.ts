@@ -1,5 +1,6 @@
 import type { Foreign } from '../run/values'
 import { ajv } from './ajv'
+import { awilix } from './awilix'
 import { basicAuth } from './basic-auth'
 import { bodyParser } from './body-parser'
 import { celebrate } from './celebrate'
@@ -37,6 +38,7 @@ import type { Library } from './library'
 
 export const libraries: Library[] = [
   ajv,
+  awilix,
   basicAuth,
   bodyParser,
   celebrate,

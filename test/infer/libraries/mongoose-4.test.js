@@ -9,17 +9,19 @@ const User = mongoose.model('User', new mongoose.Schema({
 }))
 const schema = new mongoose.Schema({
   title: { type: String, required: true },
+  confirm: { type: String, required: true },
   tags: [String],
   comments: [{ text: String }],
   author: { type: mongoose.Schema.Types.ObjectId, ref: 'User', required: true },
 })
-schema.pre('save', function (next) { next(this.title === 'a' ? Object.assign(new Error(), { status: 409 }) : undefined) })
+schema.pre('save', function (next) { this.confirm = undefined; next() })
+schema.pre('find', function () { this.populate('author', 'name') })
 const Post = mongoose.model('Post', schema)
 const app = (module.exports = require('express')().use(require('express').json()))
 app.get('/users', (req, res) => User.find().then((users) => res.json(users)))
 app.get('/posts', (req, res) =>
-  Post.find().select('tags comments author').populate('author', 'name').exec((error, posts) => res.json(posts)))
-app.post('/posts', (req, res) => new Post(req.body).save((error) => res.sendStatus(!error ? 204 : error.status === 409 ? 409 : 422)))
+  Post.find().select('confirm tags comments author').exec((error, posts) => res.json(posts)))
+app.post('/posts', (req, res) => new Post(req.body).save((error) => res.sendStatus(error ? 422 : 204)))
 `
 
 describe('reading Mongoose 4', () => {
@@ -31,7 +33,7 @@ describe('reading Mongoose 4', () => {
     'GET /posts':
       '200 {_id:string,author:{_id:string,name:string}|null,comments:{_id:string,text?:string}[],tags:string[]}[]',
     'POST /posts':
-      'body {title?:string,tags?:string[],comments?:{text?:string}[],author?:string}; 204; 409; 422',
+      'body {title?:string,confirm?:string,tags?:string[],comments?:{text?:string}[],author?:string}; 204; 422',
   }))
     it(`reads ${name}`, () => assert.equal(app.brief(name), brief))
 

@@ -1,10 +1,16 @@
 // The compiler lives in this thread, so that it blocks no request and its memory goes with it.
 import { parentPort, workerData } from 'node:worker_threads'
 import { messageOf, RoutebookError, type Code } from '../errors'
-import { analyse, sourcesFor, type Answer } from './analyse'
+import type { Answer } from './analyse'
+import type { Look } from './cache/looks'
+import { DiskWatch } from './cache/watch-disk'
 import type { Question } from './question'
 
-export type Reply = Answer | { error: { code: Code; message: string } }
+export type Reply = (Answer | { error: { code: Code; message: string } }) & {
+  /** The warnings that this thread would have printed. */
+  emitted: [Code, string][]
+  looks: Look[] | undefined
+}
 
 /** What to open before the first question comes. */
 export interface HeadStart {
@@ -12,24 +18,42 @@ export interface HeadStart {
   entry: string
 }
 
-const headStart = workerData as HeadStart | undefined
+export interface WorkerData {
+  headStart: HeadStart | undefined
+  /** Whether the cache wants to know what was seen on disk. */
+  isWatched: boolean
+}
+
+const { headStart, isWatched } = workerData as WorkerData
+const disk = isWatched ? new DiskWatch() : undefined
+const { analyse, sourcesFor } = require('./analyse') as typeof import('./analyse')
+disk?.start((require('ts-morph') as typeof import('ts-morph')).ts.sys, Object.keys(require.cache))
+
+const emitted: Reply['emitted'] = []
+process.removeAllListeners('warning').on('warning', (warning: Error & { code?: Code }) => {
+  if (warning.name === 'RoutebookWarning' && warning.code)
+    emitted.push([warning.code, warning.message])
+})
+
 try {
   if (headStart) sourcesFor(headStart.tsconfig, [headStart.entry])
 } catch {
   // The first question meets the same fault, and reports it.
 }
 
-parentPort?.on('message', (question: Question) => {
-  let reply: Reply
+function answerTo(question: Question): Answer | { error: { code: Code; message: string } } {
   try {
-    reply = analyse(question)
+    return analyse(question)
   } catch (error) {
-    reply = {
-      error: {
-        code: error instanceof RoutebookError ? error.code : 'ROUTEBOOK_TYPES_FAILED',
-        message: messageOf(error),
-      },
-    }
+    const code = error instanceof RoutebookError ? error.code : 'ROUTEBOOK_TYPES_FAILED'
+    return { error: { code, message: messageOf(error) } }
   }
-  parentPort?.postMessage(reply)
+}
+
+parentPort?.on('message', (question: Question) => {
+  const answer = answerTo(question)
+  // Warnings are emitted on the next tick.
+  process.nextTick(() => {
+    parentPort?.postMessage({ ...answer, emitted, looks: disk?.looks() } satisfies Reply)
+  })
 })

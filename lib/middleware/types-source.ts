@@ -28,6 +28,8 @@ export class TypesSource implements OperationSource {
   reader: TypeReader | undefined
   tsconfig: string | undefined
   private readonly exports = new Set<string>()
+  private readonly isCached: boolean
+  private readonly readsSchemas: boolean
   private origin: Origin = { minor: '3.1', components: {} }
   private readonly stored: (() => Manifest) | undefined
   /** The table and the number of exports that the manifest is for, and the keys of its routes. */
@@ -40,10 +42,13 @@ export class TypesSource implements OperationSource {
     option: NonNullable<Options['types']>,
     private readonly catalog: Catalog,
   ) {
-    const { manifest: given, tsconfig } = typeof option === 'object' ? option : {}
+    const { manifest: given, tsconfig, cache, schemas } = typeof option === 'object' ? option : {}
     // The command that writes the manifest cannot depend on it.
     const manifest = registry.command === 'types' ? undefined : given
     this.tsconfig = tsconfig
+    // A command reports the evidence for what it has read, which the cache does not hold.
+    this.isCached = cache !== false && !registry.command
+    this.readsSchemas = schemas !== false
     const missing = [manifest, tsconfig].find(
       (file) => typeof file === 'string' && !existsSync(file),
     )
@@ -104,7 +109,12 @@ export class TypesSource implements OperationSource {
       this.reader ??= new (reading().TypeReader)()
       if (isAwaited) this.reader.keepAlive()
       const { reader } = this
-      const manifest = await reader.read(table, this.tsconfig, [...this.exports])
+      const manifest = await reader.read(table, {
+        tsconfig: this.tsconfig,
+        names: [...this.exports],
+        cache: this.isCached,
+        schemas: this.readsSchemas,
+      })
       this.reports = reader.reports
       return manifest
     }

@@ -1,43 +1,39 @@
 import { once } from 'node:events'
 import { createRequire } from 'node:module'
-import { join, resolve } from 'node:path'
+import { join } from 'node:path'
 import type { Worker } from 'node:worker_threads'
-import { RoutebookError, warn } from '../errors'
-import { findConfig } from '../files'
-import { callsOf, type RouteTable } from '../routes/list/walk'
-import { openInspector, type Inspector } from '../routes/source/inspector'
-import { ownFramesOf } from '../routes/source/source-maps'
+import { RoutebookError, warn, type Code } from '../errors'
+import { lazy } from '../lazy'
+import type { RouteTable } from '../routes/list/walk'
+import { openInspector } from '../routes/source/inspector'
 import type { Answer } from './analyse'
-import { ReadingCache, type Grounds, type Reading } from './cache'
-import { answererOf, type Answerer } from './cache/interview'
+import type { Grounds, Reading } from './cache'
 import { allLibraries } from './cache/libraries'
-import type { Library } from './libraries/library'
-import { Heap } from './live/heap'
-import { factsOf } from './route-facts'
 import type { Manifest } from './manifest'
-import { routeKeys } from './route-keys'
 import type { Question } from './question'
-import { withoutSchemas } from './without-schemas'
-import type { HeadStart, Reply, WorkerData } from './worker'
+import { subjectOf, type ReadOptions, type Subject } from './subject'
+import type { HeadStart, Order, Reply, WorkerData } from './worker'
 
-export interface ReadOptions {
-  tsconfig: string | undefined
-  /** The names given to `schemaOf()`. */
-  names: string[]
-  cache: boolean
-  /** Whether validators and models are read from the running app. */
-  schemas: boolean
+const threads = lazy(() => require('node:worker_threads') as typeof import('node:worker_threads'))
+
+/** A reading that the compiler has been started for. */
+interface Sitting {
+  worker: Worker
+  question: Question
+  answerNext: () => boolean
+  finish: (reply: Reply) => Manifest
+  close: () => void
 }
 
-interface RunningApp {
-  opening: Pick<Question, 'routeFacts' | 'files'>
-  answer: Answerer
-}
+/** A thread that has run out of memory says nothing to one that is blocked. */
+const MAX_BLOCKED_MS = 300_000
 
 /** One use of the compiler, in a thread of its own. It keeps the process alive only if told to. */
 export class TypeReader {
   /** Where each fact was found, and where reading stopped. The cache has none. */
   reports: Answer['reports'] = {}
+  /** Set where the cache has checked the files alone. It checks the running app too. */
+  confirm: (() => boolean) | undefined
   private worker: Worker | undefined
   private failure: unknown
   private isAwaited = false
@@ -59,98 +55,100 @@ export class TypeReader {
 
   /** Reads a table's routes, and then ends the thread. None starts if the cache has the reading. */
   async read(table: RouteTable | undefined, options: ReadOptions): Promise<Manifest> {
-    const { names, schemas } = options
-    const keyed = table ? [...routeKeys(table)] : []
-    const near = nearestFile(table)
-    const tsconfig = options.tsconfig ? resolve(options.tsconfig) : findConfig(near)
-    const meet = (inspector: Inspector | undefined, libraries: Library[]): RunningApp => {
-      if (!inspector) {
-        warn(
-          'ROUTEBOOK_NO_INSPECTOR',
-          "Node's inspector is not available, so only the routes' own handlers are read, and no validator or model. Write a manifest where it is.",
-        )
-      }
-      const heap = new Heap(inspector, schemas ? libraries : libraries.map(withoutSchemas))
-      const routeFacts = table ? factsOf(keyed, table, heap) : []
-      return { opening: { routeFacts, files: heap.ownFiles().sort() }, answer: answererOf(heap) }
-    }
-
-    const asked = [tsconfig, names.toSorted(), schemas, keyed.map(([, key]) => key)]
-    const cache = options.cache ? ReadingCache.open(near, asked) : undefined
-    const { manifest, warnings } =
-      cache?.find(meet) ?? (await this.compile({ tsconfig, exports: names }, meet, cache))
-    for (const [code, message] of warnings) warn(code, message)
-    return manifest
-  }
-
-  private async compile(
-    wanted: Pick<Question, 'tsconfig' | 'exports'>,
-    meet: (inspector: Inspector | undefined, libraries: Library[]) => RunningApp,
-    cache: ReadingCache | undefined,
-  ): Promise<Reading> {
-    const worker = this.worker ?? this.start({ headStart: undefined, isWatched: !!cache })
-    const { answerOn } = require('./live/channel') as typeof import('./live/channel')
-    const inspector = openInspector()
-    let hangUp: (() => void) | undefined
+    const subject = subjectOf(table, options)
+    const found = subject.cache?.find(subject.meet, options.mayDefer)
+    this.confirm = found?.confirm
+    if (found) return announce(found)
+    const { worker, question, finish, close } = this.begin(subject)
     try {
-      const { opening, answer } = meet(inspector, allLibraries())
-      const exchanges: Grounds['exchanges'] = []
-      const [line, close] = answerOn((request) => {
-        const given = answer(request)
-        if (cache) exchanges.push([request, given])
-        return given
-      })
-      hangUp = close
-      const reply = await this.ask(worker, { ...wanted, ...opening, line })
-      for (const [code, message] of reply.emitted) warn(code, message)
-      if ('error' in reply) throw new RoutebookError(reply.error.code, reply.error.message)
-      this.reports = reply.reports
-      const odd = reply.warnings.map((each): Reading['warnings'][0] => ['ROUTEBOOK_ODD_TYPE', each])
-      const reading = { manifest: reply.manifest, warnings: [...reply.emitted, ...odd] }
-      cache?.keep(reading, { looks: reply.looks, opening, exchanges }, inspector)
-      return reading
+      if (this.failure instanceof Error) throw this.failure
+      worker.postMessage({ question } satisfies Order, [question.line.port])
+      const replied = once(worker, 'message')
+      // Listening for a message has made the thread hold the process again.
+      if (!this.isAwaited) worker.unref()
+      const [reply] = (await replied) as [Reply]
+      return finish(reply)
     } finally {
-      hangUp?.()
-      inspector?.close()
+      close()
       await worker.terminate()
     }
   }
 
+  /** Does the same, and blocks until it is done, for a caller that cannot wait in any other way. */
+  readNow(table: RouteTable | undefined, options: ReadOptions): Manifest {
+    const subject = subjectOf(table, options)
+    const found = subject.cache?.find(subject.meet, false)
+    if (found) return announce(found)
+    const { worker, question, answerNext, finish, close } = this.begin(subject)
+    const { port1, port2: replyPort } = new (threads().MessageChannel)()
+    try {
+      worker.postMessage({ question, replyPort } satisfies Order, [question.line.port, replyPort])
+      const still = new Int32Array(new SharedArrayBuffer(4))
+      for (let askedAt = performance.now(); performance.now() - askedAt < MAX_BLOCKED_MS; ) {
+        const reply = threads().receiveMessageOnPort(port1)
+        if (reply) return finish(reply.message as Reply)
+        if (answerNext()) askedAt = performance.now()
+        // Questions come in bursts.
+        else Atomics.wait(still, 0, 0, Math.min(20, 0.05 + (performance.now() - askedAt) / 10))
+      }
+      throw new RoutebookError('ROUTEBOOK_TYPES_FAILED', 'The compiler has stopped answering.')
+    } finally {
+      port1.close()
+      close()
+      void worker.terminate()
+    }
+  }
+
+  private begin({ tsconfig, names, meet, cache }: Subject): Sitting {
+    const worker = this.worker ?? this.start({ headStart: undefined, isWatched: !!cache })
+    const { answerOn } = require('./live/channel') as typeof import('./live/channel')
+    const inspector = openInspector()
+    try {
+      const { opening, answer } = meet(inspector, allLibraries())
+      const exchanges: Grounds['exchanges'] = []
+      const { line, answerNext, hangUp } = answerOn((request) => {
+        const given = answer(request)
+        if (cache) exchanges.push([request, given])
+        return given
+      })
+      const finish = (reply: Reply): Manifest => {
+        for (const [code, message] of reply.emitted) warn(code, message)
+        if ('error' in reply) throw new RoutebookError(reply.error.code, reply.error.message)
+        this.reports = reply.reports
+        const odd = reply.warnings.map((each): [Code, string] => ['ROUTEBOOK_ODD_TYPE', each])
+        const reading = { manifest: reply.manifest, warnings: [...reply.emitted, ...odd] }
+        cache?.keep(reading, { looks: reply.looks, opening, exchanges }, inspector)
+        return announce(reading)
+      }
+      const close = (): void => {
+        hangUp()
+        inspector?.close()
+      }
+      const question = { tsconfig, exports: names, ...opening, line }
+      return { worker, question, answerNext, finish, close }
+    } catch (error) {
+      inspector?.close()
+      void worker.terminate()
+      throw error
+    }
+  }
+
   private start(workerData: WorkerData): Worker {
-    const { Worker } = require('node:worker_threads') as typeof import('node:worker_threads')
     // The app's own loaders and preloads, such as tsx or a tracer, have no business there.
     const env = { ...process.env, NODE_OPTIONS: '' }
     const execArgv = plugAndPlayFlags()
     const resourceLimits = { stackSizeMb: 8, maxYoungGenerationSizeMb: 24 }
     const options = { workerData, execArgv, env, resourceLimits }
-    this.worker = new Worker(join(__dirname, 'worker.js'), options)
+    this.worker = new (threads().Worker)(join(__dirname, 'worker.js'), options)
     this.worker.on('error', (error) => (this.failure = error))
     if (!this.isAwaited) this.worker.unref()
     return this.worker
   }
-
-  private async ask(worker: Worker, question: Question): Promise<Reply> {
-    if (this.failure instanceof Error) throw this.failure
-    worker.postMessage(question, [question.line.port])
-    const replied = once(worker, 'message')
-    // Listening for a message has made the thread hold the process again.
-    if (!this.isAwaited) worker.unref()
-    const [reply] = (await replied) as [Reply]
-    return reply
-  }
 }
 
-/** Gives the file that stands for the app: the first that registers a route, in TypeScript if any is. */
-function nearestFile(table: RouteTable | undefined): string {
-  let first: string | undefined
-  for (const route of table ? routeKeys(table).keys() : []) {
-    for (const { call } of callsOf(route)) {
-      const file = ownFramesOf(call).frames[0]?.file
-      if (file && /\.[cm]?tsx?$/.test(file)) return file
-      first ??= file
-    }
-  }
-  return first ?? resolve(process.argv[1] ?? 'index.js')
+function announce({ manifest, warnings }: Reading): Manifest {
+  for (const [code, message] of warnings) warn(code, message)
+  return manifest
 }
 
 /** Under Yarn's Plug'n'Play, the thread's own code is in an archive that only Yarn's loader reads. */

@@ -1,5 +1,5 @@
 // The compiler lives in this thread, so that it blocks no request and its memory goes with it.
-import { parentPort, workerData } from 'node:worker_threads'
+import { parentPort, workerData, type MessagePort } from 'node:worker_threads'
 import { messageOf, RoutebookError, type Code } from '../errors'
 import type { Answer } from './analyse'
 import type { Look } from './cache/looks'
@@ -16,6 +16,12 @@ export type Reply = (Answer | { error: { code: Code; message: string } }) & {
 export interface HeadStart {
   tsconfig: string | undefined
   entry: string
+}
+
+export interface Order {
+  question: Question
+  /** Where the reply goes, if the app's thread is blocked and so gets no events. */
+  replyPort?: MessagePort
 }
 
 export interface WorkerData {
@@ -50,10 +56,11 @@ function answerTo(question: Question): Answer | { error: { code: Code; message: 
   }
 }
 
-parentPort?.on('message', (question: Question) => {
+parentPort?.on('message', ({ question, replyPort }: Order) => {
   const answer = answerTo(question)
   // Warnings are emitted on the next tick.
   process.nextTick(() => {
-    parentPort?.postMessage({ ...answer, emitted, looks: disk?.looks() } satisfies Reply)
+    const port = replyPort ?? parentPort
+    port?.postMessage({ ...answer, emitted, looks: disk?.looks() } satisfies Reply)
   })
 })

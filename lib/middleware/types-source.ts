@@ -12,6 +12,7 @@ import type { Origin } from '../schema/workspace'
 import { componentNameOf, toManifest, type Manifest, type RouteTypes } from '../infer/manifest'
 import type { Report } from '../infer/question'
 import type { TypeReader } from '../infer/reader'
+import type { ReadOptions } from '../infer/subject'
 
 const walking = lazy(() => require('../routes/list/walk') as typeof import('../routes/list/walk'))
 const keying = lazy(() => require('../infer/route-keys') as typeof import('../infer/route-keys'))
@@ -37,6 +38,7 @@ export class TypesSource implements OperationSource {
     { table: RouteTable | undefined; exports: number; keys: Map<RouteEntry, string> } | undefined
   private reports: Partial<Record<string, Report>> = {}
   private loading: Promise<void> | undefined
+  private confirm: TypeReader['confirm']
 
   constructor(
     option: NonNullable<Options['types']>,
@@ -82,15 +84,20 @@ export class TypesSource implements OperationSource {
     return componentNameOf(name)
   }
 
-  /** Brings the types up to date with a app router's routes. Gives a promise, which never rejects, if that takes time. */
-  load(appRouter: Router | undefined, isAwaited = true): Promise<void> | undefined {
+  /**
+   * Brings the types up to date with an app router's routes. Gives a promise, which never rejects, if that
+   * takes time. `mayDefer` says that nothing needs them yet, so the cache may check the running app later.
+   */
+  load(appRouter: Router | undefined, isAwaited = true, mayDefer = false): Promise<void> | undefined {
     if (this.loading) {
       if (isAwaited) this.reader?.keepAlive()
-      return this.loading.then(() => this.load(appRouter, isAwaited))
+      return this.loading.then(() => this.load(appRouter, isAwaited, mayDefer))
     }
+    if (!mayDefer && !isAwaited) this.confirmNow()
     const table = appRouter && walking().routeTable(appRouter)
-    if (this.covered && this.covered.table === table && this.covered.exports === this.exports.size)
-      return undefined
+    const isCovered =
+      this.covered && this.covered.table === table && this.covered.exports === this.exports.size
+    if (isCovered && (mayDefer || this.isConfirmed())) return undefined
     const covered = {
       table,
       exports: this.exports.size,
@@ -106,16 +113,13 @@ export class TypesSource implements OperationSource {
     }
 
     const read = async (): Promise<Manifest> => {
+      this.confirm = undefined
       this.reader ??= new (reading().TypeReader)()
       if (isAwaited) this.reader.keepAlive()
       const { reader } = this
-      const manifest = await reader.read(table, {
-        tsconfig: this.tsconfig,
-        names: [...this.exports],
-        cache: this.isCached,
-        schemas: this.readsSchemas,
-      })
+      const manifest = await reader.read(table, this.optionsToRead(mayDefer))
       this.reports = reader.reports
+      this.confirm = reader.confirm
       return manifest
     }
     this.loading = read()
@@ -127,7 +131,26 @@ export class TypesSource implements OperationSource {
           }),
       )
       .finally(() => (this.loading = this.reader = undefined))
-    return this.load(appRouter, isAwaited)
+    return this.load(appRouter, isAwaited, mayDefer)
+  }
+
+  /** For a caller that cannot wait, and that `ready()` has promised the types to. It blocks if they are stale. */
+  confirmNow(): void {
+    if (this.loading || this.isConfirmed()) return
+    const table = this.covered?.table
+    this.take(() => new (reading().TypeReader)().readNow(table, this.optionsToRead(false)))
+  }
+
+  /** Makes the check that the cache has left for later, if it has. After a no, the types must be read again. */
+  private isConfirmed(): boolean {
+    const { confirm } = this
+    this.confirm = undefined
+    return confirm?.() ?? true
+  }
+
+  private optionsToRead(mayDefer: boolean): ReadOptions {
+    const { tsconfig, isCached: cache, readsSchemas: schemas } = this
+    return { tsconfig, names: [...this.exports], cache, mayDefer, schemas }
   }
 
   private take(result: () => Manifest): void {

@@ -2,7 +2,7 @@
 // running app answered. The first is an entry's key, and the others are checked each time that it is used.
 import { debuglog } from 'node:util'
 import { messageOf, type Code } from '../../errors'
-import { openInspector, type Inspector } from '../../routes/source/inspector'
+import { inspect, openInspector, type Inspector } from '../../routes/source/inspector'
 import type { Library } from '../libraries/library'
 import type { Request } from '../live/protocol'
 import type { Manifest } from '../manifest'
@@ -10,14 +10,20 @@ import { digestOf } from './digest'
 import { CacheFolder } from './folder'
 import { answersAlike, toRounds, type Answerer, type Round } from './interview'
 import { allLibraries, librariesNamed } from './libraries'
-import { lookAgain, type Look, type Unchanged } from './looks'
+import { lookAgain, type Look } from './looks'
 import { fromKept, loadedNow, toKept, type KeptScripts, type Loaded } from './scripts'
 
 const debug = debuglog('routebook')
+const MAX_SCRIPT_LISTS = 4
 
 export interface Reading {
   manifest: Manifest
   warnings: [Code, string][]
+}
+
+export interface Found extends Reading {
+  /** Where the running app is still to be asked: asks it, and tells whether the reading holds. */
+  confirm: (() => boolean) | undefined
 }
 
 /** The running app, as a reading begins. */
@@ -36,11 +42,14 @@ export interface Grounds {
   exchanges: [Request, unknown][]
 }
 
-interface Entry extends Reading {
-  looks: Look[]
+interface Interview {
   rounds: Round[]
   /** Those that have recognised or probed something. */
   libraries: string[]
+}
+
+interface Entry extends Reading, Interview {
+  looks: Look[]
 }
 
 /** The stored readings of one set of routes. No fault of it reaches the app: at worst it has nothing. */
@@ -66,28 +75,33 @@ export class ReadingCache {
     }
   }
 
-  /** Gives the reading that the compiler would give now, if it is there. */
-  find(meet: Meet): Reading | undefined {
-    const inspector = openInspector()
+  /**
+   * Gives the reading that the compiler would give now, if it is there. With `mayDefer`, the running app is
+   * not asked yet, unless it has been seen to answer in more than one way.
+   */
+  find(meet: Meet, mayDefer: boolean): Found | undefined {
     try {
-      this.loaded = inspector && loadedNow(inspector)
-      for (const key of this.folder.keys(this.prefix)) {
+      this.loaded = inspect(loadedNow)
+      const keys = this.folder.keys(this.prefix)
+      for (const key of keys) {
         const entry = this.folder.read(key) as Entry | undefined
         const disk = entry && lookAgain(entry.looks)
         if (!entry || !disk || 'changed' in disk) {
           debug('cache: %s', disk && 'changed' in disk ? `${disk.changed} has changed` : 'damaged')
           this.stale.push(key)
-        } else if (this.fitsApp(entry, disk, meet, inspector)) {
-          debug('cache: nothing has changed')
-          if (disk.isRestamped) this.write(key, { ...entry, looks: disk.looks })
-          else this.folder.touch(key)
-          return entry
-        } else debug("cache: the running app's functions or objects have changed")
+          continue
+        }
+        debug('cache: no file has changed')
+        const { manifest, warnings, rounds, libraries } = entry
+        const confirm = (): boolean => this.confirm({ rounds, libraries }, disk.text, meet)
+        const isDeferred = mayDefer && keys.length === 1
+        if (!isDeferred && !confirm()) continue
+        if (disk.isRestamped) this.write(key, { ...entry, looks: disk.looks })
+        else this.folder.touch(key)
+        return { manifest, warnings, confirm: isDeferred ? confirm : undefined }
       }
     } catch (error) {
       debug('cache: cannot be used: %s', messageOf(error))
-    } finally {
-      inspector?.close()
     }
     return undefined
   }
@@ -111,8 +125,22 @@ export class ReadingCache {
     }
   }
 
+  private confirm(interview: Interview, text: () => string, meet: Meet): boolean {
+    const inspector = openInspector()
+    try {
+      const fits = this.fitsApp(interview, text, meet, inspector)
+      debug("cache: the running app's functions and objects %s", fits ? 'are the same' : 'differ')
+      return fits
+    } catch (error) {
+      debug('cache: cannot be used: %s', messageOf(error))
+      return false
+    } finally {
+      inspector?.close()
+    }
+  }
+
   /** The short cuts can make the same app seem another, so a no is checked without them. */
-  private fitsApp(entry: Entry, { text }: Unchanged, meet: Meet, inspector?: Inspector): boolean {
+  private fitsApp(entry: Interview, text: () => string, meet: Meet, inspector?: Inspector): boolean {
     const fits = (libraries: Library[], scripts: Map<string, string> | undefined): boolean => {
       const told = inspector && scripts && withScripts(inspector, scripts)
       const { opening, answer } = meet(told, libraries)
@@ -152,8 +180,6 @@ export class ReadingCache {
     }
   }
 }
-
-const MAX_SCRIPT_LISTS = 4
 
 function withScripts(inspector: Inspector, scripts: Map<string, string>): Inspector {
   return Object.assign(Object.create(inspector) as Inspector, { scripts: () => scripts })

@@ -73,6 +73,7 @@ class Answers {
   readonly moments: number[] = []
   private readonly hash: Hash = createHash('sha256')
   private readonly known = new Map<string, boolean>()
+  private readonly described = new Map<object, number>()
   private pending = ''
 
   constructor(private readonly source: () => string) {}
@@ -97,7 +98,11 @@ class Answers {
     else if (above.includes(value)) this.pending += `^${above.indexOf(value)};`
     else if (!isExact && 'primitive' in value && this.isPassedOver(value.primitive))
       this.pending += `some ${typeof value.primitive};`
+    else if (!isExact && this.described.has(value))
+      this.pending += `#${String(this.described.get(value))};`
     else {
+      // The heap describes an object once, and shared middleware is on the way of every route.
+      if (!isExact && 'id' in value) this.described.set(value, this.described.size)
       above.push(value)
       const [kind, parts] = partsOf(value)
       this.pending += `${kind}(`

@@ -1,5 +1,5 @@
 // A look is one thing that the compiler asked of the disk, with what it saw. One that found nothing counts too.
-import { readdirSync, readFileSync, realpathSync, statSync } from 'node:fs'
+import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs'
 import { join, sep } from 'node:path'
 import { decodeText } from '../../files'
 import { digestOf } from './digest'
@@ -24,9 +24,8 @@ export function see(kind: LookKind, path: string, detail?: string): string {
       const target = realpathSync.native(path)
       return target === path ? 'itself' : target
     }
-    const stats = statSync(path, { throwIfNoEntry: false })
-    if (!stats) return NOTHING
-    return stats.isDirectory() ? 'folder' : 'file'
+    if (!existsSync(path)) return NOTHING
+    return statSync(path).isDirectory() ? 'folder' : 'file'
   } catch {
     return NOTHING
   }

@@ -38,19 +38,22 @@ export function toKept(scripts: Map<string, string>, { next, modules }: Loaded):
   const earlier = [...scripts].filter(([id]) => Number(id) < next)
   const isNumbered = (url: string): boolean => url.startsWith('node:') || modules.has(pathOf(url))
   const isOwn = (url: string): boolean => isAbsolute(pathOf(url)) && !url.includes('node_modules')
-  return {
-    numbered: earlier.filter(([, url]) => isNumbered(url)),
-    others: earlier.flatMap(([, url]) => (!isNumbered(url) && isOwn(url) ? pathOf(url) : [])),
-  }
+  const others = earlier.flatMap(([, url]) => (!isNumbered(url) && isOwn(url) ? pathOf(url) : []))
+  // Only a file's name is stored: the URL of any other script may be its whole text.
+  const isKept = (url: string): boolean =>
+    isNumbered(url) || (others.length === 0 && isAbsolute(pathOf(url)))
+  const numbered = earlier.filter(([, url]) => isKept(url))
+  return { numbered: numbered.map(([id, url]) => [id, url.replace(/^(file:.*?)[?#].*/, '$1')]), others }
 }
 
-/** Gives the list for this process, if the scripts that V8 names cheaply agree and supply the others. */
+/** Gives the list for this process, unless it has other scripts that V8 does not name cheaply. */
 export function fromKept(
   { numbered, others }: KeptScripts,
   { next }: Loaded,
 ): Map<string, string> | undefined {
   const scripts = new Scripts(numbered)
   scripts.firstLater = next
+  if (others.length === 0) return scripts
   const missing = new Set(others)
   for (const { scriptId, url } of scriptsThatRan()) {
     if (Number(scriptId) >= next) continue

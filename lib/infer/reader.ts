@@ -84,7 +84,7 @@ export class TypeReader {
     try {
       worker.postMessage({ question, replyPort } satisfies Order, [question.line.port, replyPort])
       const still = new Int32Array(new SharedArrayBuffer(4))
-      for (let askedAt = performance.now(); performance.now() - askedAt < MAX_BLOCKED_MS; ) {
+      for (let askedAt = performance.now(); performance.now() - askedAt < MAX_BLOCKED_MS;) {
         const reply = threads().receiveMessageOnPort(port1)
         if (reply) return finish(reply.message as Reply)
         if (answerNext()) askedAt = performance.now()

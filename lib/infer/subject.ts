@@ -53,8 +53,9 @@ export function subjectOf(table: RouteTable | undefined, options: ReadOptions): 
     const files = inPackageOf(routeFacts, heap.ownFiles())
     return { opening: { routeFacts, files }, answer: answererOf(heap) }
   }
-  const asked = [tsconfig, names.toSorted(), schemas, keyed.map(([, key]) => key)]
-  const cache = options.cache ? ReadingCache.open(near, asked) : undefined
+  const keys = keyed.map(([, key]) => key)
+  const asked = [tsconfig, names.toSorted(), schemas]
+  const cache = options.cache ? ReadingCache.open(near, keys, asked) : undefined
   return { tsconfig, names, cache, meet }
 }
 

@@ -88,7 +88,11 @@ export class TypesSource implements OperationSource {
    * Brings the types up to date with an app router's routes. Gives a promise, which never rejects, if that
    * takes time. `mayDefer` says that nothing needs them yet, so the cache may check the running app later.
    */
-  load(appRouter: Router | undefined, isAwaited = true, mayDefer = false): Promise<void> | undefined {
+  load(
+    appRouter: Router | undefined,
+    isAwaited = true,
+    mayDefer = false,
+  ): Promise<void> | undefined {
     if (this.loading) {
       if (isAwaited) this.reader?.keepAlive()
       return this.loading.then(() => this.load(appRouter, isAwaited, mayDefer))

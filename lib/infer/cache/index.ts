@@ -60,15 +60,17 @@ export class ReadingCache {
   private constructor(
     private readonly folder: CacheFolder,
     private readonly prefix: string,
+    private readonly routeKeys: string[],
   ) {}
 
-  /** `near` is a file of the app, and `asked` all that the reading is asked for. */
-  static open(near: string, asked: unknown): ReadingCache | undefined {
+  /** `near` is a file of the app, and `asked` all else that the reading is asked for. */
+  static open(near: string, routeKeys: string[], asked: unknown): ReadingCache | undefined {
     try {
       // Under Plug'n'Play the compiler finds packages through Yarn, and not by looks at the disk.
       const folder = process.versions.pnp ? undefined : CacheFolder.near(near)
-      const key = digestOf(JSON.stringify([asked, __dirname, process.version, process.cwd()]))
-      return folder && new ReadingCache(folder, `${key.slice(0, 16)}-`)
+      const setting = [__dirname, process.version, process.cwd()]
+      const key = digestOf(JSON.stringify([routeKeys, asked, setting]))
+      return folder && new ReadingCache(folder, `${key.slice(0, 16)}-`, routeKeys)
     } catch (error) {
       debug('cache: cannot be opened: %s', messageOf(error))
       return undefined
@@ -92,12 +94,16 @@ export class ReadingCache {
           continue
         }
         debug('cache: no file has changed')
-        const { manifest, warnings, rounds, libraries } = entry
+        const { warnings, rounds, libraries } = entry
         const confirm = (): boolean => this.confirm({ rounds, libraries }, disk.text, meet)
         const isDeferred = mayDefer && keys.length === 1
         if (!isDeferred && !confirm()) continue
         if (disk.isRestamped) this.write(key, { ...entry, looks: disk.looks })
         else this.folder.touch(key)
+        const manifest = rekeyed(
+          entry.manifest,
+          this.routeKeys.map((name, at) => [String(at), name]),
+        )
         return { manifest, warnings, confirm: isDeferred ? confirm : undefined }
       }
     } catch (error) {
@@ -119,7 +125,18 @@ export class ReadingCache {
       const key = this.prefix + digestOf(rounds.at(-1)?.[1] ?? '').slice(0, 16)
       for (const each of this.stale) if (each !== key) this.folder.delete(each)
       if (inspector) this.keepScripts(inspector.scripts())
-      this.write(key, { ...reading, looks: disk.looks, rounds, libraries } satisfies Entry)
+      // A path may hold a secret, as that of a webhook does.
+      const manifest = rekeyed(
+        reading.manifest,
+        this.routeKeys.map((name, at) => [name, String(at)]),
+      )
+      this.write(key, {
+        ...reading,
+        manifest,
+        looks: disk.looks,
+        rounds,
+        libraries,
+      } satisfies Entry)
     } catch (error) {
       debug('cache: the reading is not kept: %s', messageOf(error))
     }
@@ -140,7 +157,12 @@ export class ReadingCache {
   }
 
   /** The short cuts can make the same app seem another, so a no is checked without them. */
-  private fitsApp(entry: Interview, text: () => string, meet: Meet, inspector?: Inspector): boolean {
+  private fitsApp(
+    entry: Interview,
+    text: () => string,
+    meet: Meet,
+    inspector?: Inspector,
+  ): boolean {
     const fits = (libraries: Library[], scripts: Map<string, string> | undefined): boolean => {
       const told = inspector && scripts && withScripts(inspector, scripts)
       const { opening, answer } = meet(told, libraries)
@@ -179,6 +201,14 @@ export class ReadingCache {
       debug('cache: cannot be written: %s', messageOf(error))
     }
   }
+}
+
+function rekeyed(manifest: Manifest, keys: [from: string, to: string][]): Manifest {
+  const routes = keys.flatMap(([from, to]) => {
+    const types = manifest.routes[from]
+    return types ? [[to, types] as const] : []
+  })
+  return { ...manifest, routes: Object.fromEntries(routes) }
 }
 
 function withScripts(inspector: Inspector, scripts: Map<string, string>): Inspector {

@@ -2,7 +2,11 @@
 // digests. If the app gives the same answers again, the reader would ask the same and find the same.
 import { createHash, type Hash } from 'node:crypto'
 import { types } from 'node:util'
+import { mainRealm } from '../../routes/source/main-realm'
 import type { Questions, Request } from '../live/protocol'
+
+// A test's fake clock may say that the process began at 0.
+const STARTED_AT = Math.max(Math.floor(performance.timeOrigin), 1e12)
 
 /** Some questions, and the digest of all answers up to theirs. */
 export type Round = [questions: unknown[], digest: string]
@@ -15,7 +19,7 @@ export function answererOf(questions: Questions): Answerer {
     try {
       const answer = (questions[name] as (...given: unknown[]) => unknown)(...args)
       // A probe may give a part of the app, which may change, or which no thread can be sent.
-      return name === 'probe' ? structuredClone(answer) : answer
+      return name === 'probe' ? mainRealm().structuredClone(answer) : answer
     } catch {
       return undefined
     }
@@ -115,7 +119,7 @@ class Answers {
   /** To the reader, all strings that are not in the source are alike. So a secret leaves not even a digest. */
   private isPassedOver(value: unknown): boolean {
     if (typeof value === 'number') {
-      const isMoment = value >= Math.floor(performance.timeOrigin) && value <= Date.now()
+      const isMoment = value >= STARTED_AT && value <= Date.now()
       if (isMoment) this.moments.push(value)
       return isMoment
     }

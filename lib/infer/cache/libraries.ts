@@ -1,12 +1,13 @@
 import { existsSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { join } from 'node:path'
+import { lazy } from '../../lazy'
 import { isObject } from '../../schema/json'
 import type { Library } from '../libraries/library'
 
-export function allLibraries(): Library[] {
-  return (require('../libraries') as typeof import('../libraries')).libraries
-}
+export const allLibraries = lazy(
+  () => (require('../libraries') as typeof import('../libraries')).libraries,
+)
 
 /** Loads some libraries alone, since all of them together cost more than the rest of a quick start. */
 export function librariesNamed(names: string[]): Library[] {

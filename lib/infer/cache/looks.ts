@@ -74,7 +74,11 @@ export function lookAgain(before: Look[]): Unchanged | { changed: string } {
     looks.push(look)
   }
   let text: string | undefined
-  return { looks, isRestamped, text: () => (text ??= own.map((each) => decodeText(each)).join('\n')) }
+  return {
+    looks,
+    isRestamped,
+    text: () => (text ??= own.map((each) => decodeText(each)).join('\n')),
+  }
 }
 
 function bytesOf(path: string): Buffer | undefined {

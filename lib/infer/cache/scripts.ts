@@ -43,7 +43,10 @@ export function toKept(scripts: Map<string, string>, { next, modules }: Loaded):
   const isKept = (url: string): boolean =>
     isNumbered(url) || (others.length === 0 && isAbsolute(pathOf(url)))
   const numbered = earlier.filter(([, url]) => isKept(url))
-  return { numbered: numbered.map(([id, url]) => [id, url.replace(/^(file:.*?)[?#].*/, '$1')]), others }
+  return {
+    numbered: numbered.map(([id, url]) => [id, url.replace(/^(file:.*?)[?#].*/, '$1')]),
+    others,
+  }
 }
 
 /** Gives the list for this process, unless it has other scripts that V8 does not name cheaply. */

@@ -23,7 +23,10 @@ function editUnseen(file, text) {
   fs.writeFileSync(file, text)
   fs.utimesSync(file, 1e9, 1e9)
   const after = fs.statSync(file)
-  assert.deepEqual([after.size, after.mtimeMs, after.ino], [before.size, before.mtimeMs, before.ino])
+  assert.deepEqual(
+    [after.size, after.mtimeMs, after.ino],
+    [before.size, before.mtimeMs, before.ino],
+  )
 }
 
 describe('the cache sees', function () {
@@ -66,7 +69,8 @@ describe('the cache sees', function () {
         fs.unlinkSync(app.at('node_modules/ids'))
         fs.symlinkSync(app.at('node_modules/.b/ids'), app.at('node_modules/ids'), 'junction')
       },
-      (app) => fs.symlinkSync(app.at('node_modules/.a/ids'), app.at('node_modules/ids'), 'junction'),
+      (app) =>
+        fs.symlinkSync(app.at('node_modules/.a/ids'), app.at('node_modules/ids'), 'junction'),
     ],
     'an edit to the tsconfig': [
       { ...two, 'tsconfig.json': { compilerOptions: paths('a') } },
@@ -90,7 +94,8 @@ describe('the cache sees', function () {
     ],
     'a new package of types': [
       { 'pet.ts': petWith('ids'), 'node_modules/ids/index.d.ts': NUMBER },
-      (app) => app.write('node_modules/@types/more/index.d.ts', `declare module 'ids' { ${STRING} }`),
+      (app) =>
+        app.write('node_modules/@types/more/index.d.ts', `declare module 'ids' { ${STRING} }`),
     ],
   }
   for (const [name, [files, change, prepare]] of Object.entries(cases)) {

@@ -12,7 +12,10 @@ ${code}
 report(app, oapi)`
 
 /** Two of these are the same once they run: only their types tell them apart. */
-const twin = (type, exported = 'exports.add') => `/** @type {import('express').RequestHandler<{}, unknown, { id: ${type} }>} */
+const twin = (
+  type,
+  exported = 'exports.add',
+) => `/** @type {import('express').RequestHandler<{}, unknown, { id: ${type} }>} */
 const add = (req, res) => { res.end() }
 ${exported} = add`
 const BODIES = [{ id: 1 }, { id: 'a' }]
@@ -28,7 +31,8 @@ describe('the cache tells apart what the environment changes:', function () {
   const cases = {
     'the routes': [
       { 'app.js': appWith("app.post('/v' + env.V, (req, res) => { res.sendStatus(204) })") },
-      ({ document }) => Object.entries(document.paths).map(([at, { post }]) => at + Object.keys(post.responses)),
+      ({ document }) =>
+        Object.entries(document.paths).map(([at, { post }]) => at + Object.keys(post.responses)),
       ['/v1204'],
       ['/v2204'],
     ],
@@ -136,6 +140,7 @@ describe('the cache', function () {
       const secret = env.KEY, startedAt = Date.now()
       const users = { [env.KEY_AS_NAME]: { role: 'admin' } }
       const schema = Joi.object({ code: Joi.string().valid(env.KEY_IN_SCHEMA) })
+      app.post('/hook/' + env.KEY_IN_PATH, oapi.hide(), (req, res) => { res.end() })
       app.post('/pets', (req, res) => {
         if (req.get('x-api-key') !== secret) return res.sendStatus(401)
         if (schema.validate(req.body).error) return res.sendStatus(400)
@@ -148,7 +153,12 @@ describe('the cache', function () {
       },
       { joi: 'joi' },
     )
-    const env = { KEY: 'hush-1', KEY_AS_NAME: 'hush-2', KEY_IN_SCHEMA: 'hush-3' }
+    const env = {
+      KEY: 'hush-1',
+      KEY_AS_NAME: 'hush-2',
+      KEY_IN_SCHEMA: 'hush-3',
+      KEY_IN_PATH: 'hush-0',
+    }
     const first = await app.start(env)
     assert.match(first.pets, /code.*up:number.*400.*401/)
     for (const file of app.stored()) assert.doesNotMatch(fs.readFileSync(file, 'utf8'), /hush/)

@@ -2,6 +2,7 @@ import { cpus } from 'node:os'
 import * as codegen from './codegen'
 import * as mcp from './mcp'
 import type { Figure } from './measure'
+import * as restart from './restart'
 import * as routes from './routes'
 import * as soak from './soak'
 import * as traffic from './traffic'
@@ -12,6 +13,7 @@ const all: Record<string, () => Promise<Figure[]>> = {
   ...routes,
   ...validation,
   ...types,
+  ...restart,
   ...codegen,
   ...traffic,
   ...mcp,

@@ -227,6 +227,22 @@ describe('the option "types"', function () {
     assert.equal(pets, 'body {tag:string}; 201 {ok:boolean,pet?:any}; 409; 422')
   })
 
+  it("still knows a validator's version with schemas: false", async () => {
+    const code = `const { body, validationResult } = require('express-validator')
+      app.post('/pets', body('name').isEmail(), (req, res) => {
+        const result = validationResult(req)
+        if (result.isEmpty()) res.end()
+        else res.status(400).json(result.array())
+      })`
+    const app = cachedApp(
+      { 'app.js': appWith(code) },
+      { 'express-validator': 'express-validator-6' },
+    )
+    const { pets } = await app.start({ TYPES: { schemas: false } })
+    assert.match(pets, /400 \{.*param:string/)
+    assert.doesNotMatch(pets, /email/)
+  })
+
   for (const name of ['cache', 'schemas']) {
     it(`takes only true or false for ${name}`, () =>
       assert.throws(() => openapi({}, { types: { [name]: 'no' } }), {

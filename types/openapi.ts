@@ -61,7 +61,16 @@ export interface Options extends ValidationOptions {
    * Reads the handlers' TypeScript types: with the compiler, or from the manifest that
    * `routebook types` wrote, given as a path or as its content. Off by default.
    */
-  types?: boolean | { tsconfig?: string; manifest?: string | object }
+  types?:
+    | boolean
+    | {
+        tsconfig?: string
+        manifest?: string | object
+        /** Keeps what was read under `node_modules/.cache` for the next start. On by default. */
+        cache?: boolean
+        /** Reads validators and models from the running app's objects. On by default. */
+        schemas?: boolean
+      }
   /** Learns from requests what annotations and types leave open. Off by default. */
   traffic?: boolean | TrafficOptions
 }

@@ -16,7 +16,6 @@ import { guardHostOf } from './guard-host'
 import {
   documentedRouterOf,
   INSTANCE,
-  loadSources,
   minimumDocument,
   type EntryDefaults,
   type Instance,
@@ -74,6 +73,13 @@ export function createOpenApi(defaults: EntryDefaults, args: unknown[]): object 
   const serveHost = lazy(() => hosting().serveHostOf(instance))
   const host = guardHostOf(instance)
   const guards: Guard[] = []
+  // Checks and traffic need the types from the first request on. The document may never be asked for.
+  const loadTypes = (isAwaited: boolean): Promise<void> | undefined =>
+    instance.types?.load(
+      documentedRouterOf(instance),
+      isAwaited,
+      guards.length === 0 && !instance.traffic,
+    )
 
   Object.assign(openapi, componentMethods(catalog, openapi), {
     routePrefix: prefix,
@@ -135,7 +141,7 @@ export function createOpenApi(defaults: EntryDefaults, args: unknown[]): object 
       await Promise.resolve()
       if (instance.types)
         instance.seenScope ??= guards.map(({ handler }) => appRouterOf(handler)).find(Boolean)
-      await loadSources(instance)
+      await loadTypes(true)
       instance.types?.assertLoaded()
       if (guards.length > 0) compiling().compileAll(host, guards)
       instance.traffic?.assertOpen()
@@ -180,12 +186,7 @@ export function createOpenApi(defaults: EntryDefaults, args: unknown[]): object 
   // The compiler starts once the app is built, so that it is mostly done before anything needs it.
   // Jest may have torn its sandbox down by then, and fails a run that loads a module afterwards.
   if (instance.types?.usesCompiler && !registry.command && !isSandboxed()) {
-    setImmediate(
-      () =>
-        void (
-          documentedRouterOf(instance) && instance.types?.load(documentedRouterOf(instance), false)
-        ),
-    ).unref()
+    setImmediate(() => void (documentedRouterOf(instance) && loadTypes(false))).unref()
   }
   registry.observer?.(openapi)
   return openapi

@@ -82,6 +82,7 @@ export function generateDocument(
   root: unknown,
   basePath?: string,
 ): JsonObject {
+  instance.types?.confirmNow()
   const catalog = new Catalog(base, minimumDocument(instance.flavour))
   catalog.fallback = instance.catalog.fallback
   const appRouter =

@@ -43,17 +43,20 @@ const FOR_INSTANCES: Record<keyof Options, Rule> = {
       [value].flat().some((name) => name === 'swagger-ui' || name === 'scalar' || name === 'redoc'),
   ],
   types: [
-    'true, { tsconfig } or { manifest }',
+    'true, { tsconfig, cache, schemas } or { manifest }',
     (value) =>
       typeof value === 'boolean' ||
       (isObject(value) &&
-        Object.entries(value).every(
-          ([key, each]) =>
-            /^(?:tsconfig|manifest)$/.test(key) &&
-            (each === undefined ||
-              typeof each === 'string' ||
-              (key === 'manifest' && isObject(each))),
-        )),
+        Object.keys(value).every((key) => /^(?:tsconfig|cache|schemas|manifest)$/.test(key))),
+    {
+      tsconfig: STRING,
+      cache: FLAG,
+      schemas: FLAG,
+      manifest: [
+        "a path, or a manifest's content",
+        (value) => typeof value === 'string' || isObject(value),
+      ],
+    },
   ],
   traffic: [
     'true or an object',

@@ -8,22 +8,35 @@ export interface Line {
   signal: Int32Array
 }
 
-/** Answers questions as they come. Gives the other end, and the function that closes this one. */
-export function answerOn(questions: Questions): [Line, () => void] {
+/** The app's end of the channel. */
+export interface Answering {
+  line: Line
+  /** Answers a question that is waiting, for a thread that is not at its event loop. Tells whether one was. */
+  answerNext: () => boolean
+  hangUp: () => void
+}
+
+/** Answers questions as they come. */
+export function answerOn(answer: (request: Request) => unknown): Answering {
   const { port1, port2 } = new MessageChannel()
   const signal = new Int32Array(new SharedArrayBuffer(4))
-  port1.on('message', ([name, ...args]: Request) => {
+  const reply = (request: Request): void => {
     try {
-      port1.postMessage((questions[name] as (...given: unknown[]) => unknown)(...args))
+      port1.postMessage(answer(request))
     } catch {
       // The error's message could hold a value of the app's.
       port1.postMessage(undefined)
     }
     Atomics.store(signal, 0, 1)
     Atomics.notify(signal, 0)
-  })
-  port1.unref()
-  return [{ port: port2, signal }, () => port1.close()]
+  }
+  port1.on('message', reply).unref()
+  const answerNext = (): boolean => {
+    const waiting = receiveMessageOnPort(port1)
+    if (waiting) reply(waiting.message as Request)
+    return !!waiting
+  }
+  return { line: { port: port2, signal }, answerNext, hangUp: () => port1.close() }
 }
 
 /** Asks the app's thread, waits for the answer, and remembers it. */

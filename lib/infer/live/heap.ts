@@ -8,8 +8,7 @@ import { warn } from '../../errors'
 import { lazy } from '../../lazy'
 import { textOf, type Inspector } from '../../routes/source/inspector'
 import { originalLocation, sourceFileOfScript } from '../../routes/source/source-maps'
-import { libraries } from '../libraries'
-import type { Named, Probing } from '../libraries/library'
+import type { Library, Named, Probing } from '../libraries/library'
 import { dataOf, descriptorOf, isObjectLike } from './descriptors'
 import { namesIn } from './names'
 import type { LiveObject, LiveProperty, LiveValue, Primitive, Questions } from './protocol'
@@ -32,7 +31,7 @@ export class Heap implements Questions {
   private readonly scripts = lazy(() => this.inspector?.scripts() ?? new Map<string, string>())
   private readonly modules = lazy(() => {
     const loaded = Object.entries(createRequire(__filename).cache)
-    const own = loaded.filter(([file]) => !packageAt(file))
+    const own = loaded.filter(([file]) => !isInPackage(file))
     return new Map(own.map(([file, module]) => [sourceFileOfScript(file), module]))
   })
 
@@ -43,12 +42,18 @@ export class Heap implements Questions {
     }),
   )
 
-  constructor(private readonly inspector: Inspector | undefined) {}
+  constructor(
+    private readonly inspector: Inspector | undefined,
+    private readonly libraries: Library[],
+  ) {}
 
   /** Lists the sources of the scripts that have run, but for those of packages. */
   ownFiles(): string[] {
-    const files = [...this.scripts().values()].map(toPath)
-    return files.filter((file) => isAbsolute(file) && !packageAt(file)).map(sourceFileOfScript)
+    const files = [...this.scripts().values()].filter((url) => !PACKAGE.test(url)).map(toPath)
+    const own = files.filter((file) => isAbsolute(file) && !isInPackage(file))
+    // V8 forgets a script once none of its functions is left, which depends on when it collects garbage.
+    const modules = this.inspector ? this.modules().keys() : []
+    return [...new Set([...own.map(sourceFileOfScript), ...modules])]
   }
 
   describe(value: unknown): LiveValue {
@@ -67,7 +72,7 @@ export class Heap implements Questions {
     if (live.type === 'function') live.length = Number(dataOf(value, 'length'))
     if (types.isRegExp(value)) live.regexp = { source: value.source, flags: value.flags }
     live.isFrozen = live.type !== 'opaque' && Object.isFrozen(value)
-    live.library = libraries.find((each) =>
+    live.library = this.libraries.find((each) =>
       this.attempt(each.name, () => each.recognise?.(value, this.probing)),
     )?.name
     return live
@@ -172,7 +177,7 @@ export class Heap implements Questions {
   }
 
   probe(library: string, name: string, args: unknown[]): unknown {
-    const run = libraries.find((each) => each.name === library)?.probes?.[name]
+    const run = this.libraries.find((each) => each.name === library)?.probes?.[name]
     return this.attempt(library, () => run?.(this.probing, ...(this.revive(args) as never[])))
   }
 
@@ -246,6 +251,10 @@ export class Heap implements Questions {
     if (name || !withDetails) return { package: name }
     return { location: originalLocation(url, position.lineNumber + 1, position.columnNumber + 1) }
   }
+}
+
+function isInPackage(file: string): boolean {
+  return file.startsWith(ownFolder()) || PACKAGE.test(file)
 }
 
 function packageAt(file: string): string | undefined {

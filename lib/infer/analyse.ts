@@ -9,7 +9,7 @@ import { openSources, type Sources } from '../typescript/program'
 import { makeApp } from './app-context'
 import { openBlocks } from './comments'
 import type { Certainty } from './comments/certainty'
-import { OutsideFiles, type OutsideReads } from './comments/outside-files'
+import { OutsideFiles } from './comments/outside-files'
 import { Evaluator } from './declared/evaluator'
 import { nameArguments } from './declared/named-arguments'
 import { sourceFileOf } from './declared/positions'
@@ -28,8 +28,6 @@ export interface Answer {
   reports: Record<string, Report>
   /** Where `@openapi` blocks are broken, or differ from the code. Each is a line for people. */
   remarks: string[]
-  /** What was read beside the compiler's program. */
-  outside: OutsideReads
 }
 
 let opened: { tsconfig: string | undefined; sources: Sources } | undefined
@@ -80,9 +78,8 @@ export function analyse({ tsconfig, routeFacts, files, exports: names, line }: Q
 
   const routes: Manifest['routes'] = {}
   const reports: Answer['reports'] = {}
-  const outside = new OutsideFiles()
   const loaded = [...registering, ...files]
-  const addBlocks = openBlocks({ sources, tsconfig, root, loaded, files: outside })
+  const addBlocks = openBlocks({ sources, tsconfig, root, loaded, files: new OutsideFiles() })
   const certainties = new Map<RouteFacts, Certainty | undefined>()
   const read = (route: RouteFacts): number[] => {
     try {
@@ -125,5 +122,5 @@ export function analyse({ tsconfig, routeFacts, files, exports: names, line }: Q
   }
   const readings = routeFacts.map((route) => ({ route, certainty: certainties.get(route) }))
   const documented = addBlocks?.(manifest, readings) ?? { manifest, remarks: [] }
-  return { ...documented, warnings: [...converter.warnings], reports, outside: outside.reads }
+  return { ...documented, warnings: [...converter.warnings], reports }
 }

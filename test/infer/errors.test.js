@@ -209,3 +209,24 @@ app.use(handle)`
     },
   )
 })
+
+describe('errors that are told apart by symbols', () => {
+  const source = `
+const app = (module.exports = require('express')())
+const [MISSING, FORBIDDEN, KIND] = [Symbol(), Symbol(), Symbol('kind')]
+const refuse = (kind) => Object.assign(new Error(), { [KIND]: kind })
+app.get('/missing', (req, res, next) => next(refuse(MISSING)))
+app.get('/forbidden', (req, res, next) => next(refuse(FORBIDDEN)))
+app.get('/sent', (req, res) => res.json({ id: 1, kind: MISSING, [KIND]: 1 }))
+app.use((error, req, res, next) =>
+  res.sendStatus(error[KIND] === MISSING ? 404 : error[KIND] === FORBIDDEN ? 403 : 500))`
+  itReads(
+    { 'app.js': source },
+    {},
+    {
+      'GET /missing': ['404', 404],
+      'GET /forbidden': ['403', 403],
+      'GET /sent': ['200 {id:number}', 200],
+    },
+  )
+})

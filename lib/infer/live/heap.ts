@@ -12,6 +12,7 @@ import type { Library, Named, Probing } from '../libraries/library'
 import { dataOf, descriptorOf, isObjectLike } from './descriptors'
 import { namesIn } from './names'
 import type { LiveObject, LiveProperty, LiveValue, Primitive, Questions } from './protocol'
+import { SYMBOL } from './protocol'
 
 const MAX_ITEMS = 200
 /** Each search for a class's instances walks the whole heap. */
@@ -24,6 +25,7 @@ const PACKAGE = /.*[\\/]node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/
 /** The running app, as the compiler's thread may ask about it. */
 export class Heap implements Questions {
   private readonly objects: object[] = []
+  private readonly symbols: symbol[] = []
   private readonly described = new Map<object, LiveObject>()
   private readonly instances = new Map<object, object[]>()
   private readonly written = new Map<object, Named>()
@@ -57,8 +59,11 @@ export class Heap implements Questions {
   }
 
   describe(value: unknown): LiveValue {
-    if (!isObjectLike(value))
-      return { primitive: typeof value === 'symbol' ? 'symbol' : (value as Primitive) }
+    if (typeof value === 'symbol') {
+      if (!this.symbols.includes(value)) this.symbols.push(value)
+      return { primitive: `${SYMBOL}${this.symbols.indexOf(value)}` }
+    }
+    if (!isObjectLike(value)) return { primitive: value as Primitive }
     let live = this.described.get(value)
     if (live) return live
     live = { id: this.objects.push(value) - 1, type: typeOf(value), name: '' }

@@ -3,6 +3,9 @@ import type { SourceLocation } from '../../../types/routes'
 
 export type Primitive = string | number | boolean | bigint | null | undefined
 
+/** Starts the text that stands for a symbol. As a property's name, it is hidden as a symbol is. */
+export const SYMBOL = '\0symbol '
+
 /** An object or a function of the running app. */
 export interface LiveObject {
   id: number
@@ -56,4 +59,8 @@ export type Request = { [K in keyof Questions]: [K, ...Parameters<Questions[K]>]
 
 export function isLiveObject(value: LiveValue | undefined): value is LiveObject {
   return value !== undefined && 'id' in value
+}
+
+export function isSymbol(value: Primitive): boolean {
+  return typeof value === 'string' && value.startsWith(SYMBOL)
 }

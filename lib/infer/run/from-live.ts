@@ -1,6 +1,12 @@
 import { ts } from 'ts-morph'
 import { declarationAt } from '../declared/positions'
-import { isLiveObject, type LiveObject, type LiveValue, type Primitive } from '../live/protocol'
+import {
+  isLiveObject,
+  isSymbol,
+  type LiveObject,
+  type LiveValue,
+  type Primitive,
+} from '../live/protocol'
 import type { App } from './machine'
 import {
   literal,
@@ -33,6 +39,7 @@ export function fromLive(
 }
 
 function fromPrimitive(value: Primitive, isFixed: boolean, app: App): Value {
+  if (isSymbol(value)) return literal(value)
   // No string that is only in memory becomes a literal, so none can be written anywhere.
   if (typeof value === 'string' && !app.isInSource(value))
     return [{ kind: 'unknown', schema: { type: 'string' }, truth: true }]

@@ -1,3 +1,4 @@
+import { isSymbol } from '../live/protocol'
 import { keyOf } from './facts'
 import { behaviourOf, type Machine } from './machine'
 import { current, HIDDEN, opened } from './members'
@@ -87,7 +88,7 @@ function partsOf(
         ? Object.keys(asObject(schema.properties))
         : undefined
   const names = [...(listed ?? []), ...content.properties.keys()].filter(
-    (name) => !name.startsWith(HIDDEN),
+    (name) => !name.startsWith(HIDDEN) || isSymbol(name),
   )
   const valueOf = (name: string): Value =>
     (atom.kind === 'built' ? content.properties.get(name) : undefined) ??

@@ -12,6 +12,7 @@ import {
 import type { Typed } from '../../typescript/convert/context'
 import { membersOf, typeOfProperty } from '../../typescript/program'
 import { isTelling } from '../declared/telling'
+import { isSymbol } from '../live/protocol'
 import { findMember } from '../run/classes'
 import { isPresent } from '../run/facts'
 import { typesOf } from '../run/hints'
@@ -65,7 +66,7 @@ export class JsonWriter {
   private ofAtom(atom: Atom, expected: Typed | undefined): Written {
     if (atom.kind === 'literal') {
       const { value } = atom
-      if (value === undefined) return ABSENT
+      if (value === undefined || isSymbol(value)) return ABSENT
       return sure(
         typeof value === 'bigint'
           ? { type: 'integer' }

@@ -98,6 +98,26 @@ describe('the cache sees', function () {
         app.write('node_modules/@types/more/index.d.ts', `declare module 'ids' { ${STRING} }`),
     ],
   }
+  it('an edit to a file of @openapi blocks that the app never loads, and a new one', async () => {
+    const block = (line) => `/**\n * @openapi\n * /pets:\n *   post:\n *     ${line}\n */`
+    const app = cachedApp({
+      'app.js': APP,
+      'pet.ts': 'export interface Pet { id: number }',
+      'package.json': { dependencies: { 'swagger-jsdoc': '*' } },
+      'tsconfig.json': { compilerOptions, files: ['app.js'] },
+      'docs/pets.js': block('summary: One'),
+    })
+    const words = async () => {
+      const { summary, description } = (await app.readThenHit()).document.paths['/pets'].post
+      return [summary, description]
+    }
+    assert.deepEqual(await words(), ['One', undefined])
+    app.write('docs/pets.js', block('summary: Two'))
+    assert.deepEqual(await words(), ['Two', undefined])
+    app.write('docs/more.js', block('description: More'))
+    assert.deepEqual(await words(), ['Two', 'More'])
+  })
+
   for (const [name, [files, change, prepare]] of Object.entries(cases)) {
     it(name, async () => {
       const app = cachedApp({ 'app.js': APP, ...files })

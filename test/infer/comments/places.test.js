@@ -276,23 +276,3 @@ components:
     assert.deepEqual(content['application/json'].schema, { $ref: '#/components/schemas/Shared' })
   })
 })
-
-describe('what is read beside the program', () => {
-  const { OutsideFiles, isUnchanged } = require('../../../dist/lib/infer/comments/outside-files')
-  const CHANGES = {
-    'an edit': (project) => project.write('docs/a.yml', 'b'),
-    'a new match': (project) => project.write('docs/b.yml', ''),
-    'a file that was missing': (project) => project.write('missing.json', '{}'),
-  }
-  for (const [name, change] of Object.entries(CHANGES))
-    it(`is stale after ${name}`, () => {
-      const project = makeProject({ 'docs/a.yml': 'a' })
-      const files = new OutsideFiles()
-      const found = files.list({ cwd: project.folder, patterns: ['docs/*.yml'], ignore: [] })
-      for (const file of [...found, path.join(project.folder, 'missing.json')]) files.read(file)
-      const reads = JSON.parse(JSON.stringify(files.reads))
-      assert.equal(isUnchanged(reads), true)
-      change(project)
-      assert.equal(isUnchanged(reads), false)
-    })
-})

@@ -4,6 +4,7 @@ import { annotationsOn } from '../document/sources'
 import type { App, Router } from '../routes/internals'
 import { asRoot } from '../routes/list/list-endpoints'
 import { mountPathOf } from '../routes/list/app-router'
+import { routerOf } from '../routes/registry'
 import { knownRoutes, routeTable, type RouteTable } from '../routes/list/walk'
 import type { JsonObject } from '../schema/json'
 import {
@@ -82,12 +83,15 @@ export function generateDocument(
   root: unknown,
   basePath?: string,
 ): JsonObject {
+  void instance.types?.load(documentedRouterOf(instance), false)
   instance.types?.confirmNow()
   const catalog = new Catalog(base, minimumDocument(instance.flavour))
   catalog.fallback = instance.catalog.fallback
   const appRouter =
     root === undefined || root === null ? undefined : asRoot(root, 'generateDocument()')
-  return JSON.parse(JSON.stringify(build(instance, catalog, appRouter, { basePath }))) as JsonObject
+  // Sources know the routes by the table of an app's router.
+  const router = appRouter && (routerOf(appRouter) ?? appRouter)
+  return JSON.parse(JSON.stringify(build(instance, catalog, router, { basePath }))) as JsonObject
 }
 
 function build(

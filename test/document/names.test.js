@@ -160,6 +160,15 @@ describe('names', () => {
     )
   })
 
+  it('come with the types into a document that is generated of the app', () => {
+    const routes = { 'GET /pets': { handler: 'listPets', operation: { deprecated: true } } }
+    const manifest = { format: 'routebook-types', version: 2, routes, exports: {}, components: {} }
+    const oapi = openapi({}, { types: { manifest } })
+    const app = express().use(oapi).get('/pets', named())
+    const { operationId, deprecated } = oapi.generateDocument({}, app).paths['/pets'].get
+    assert.deepEqual([operationId, deprecated], ['listPets', true])
+  })
+
   it('leave the bodies that the user wrote where they are', () => {
     const oapi = openapi({}, { names: true })
     const app = express().use(oapi)

@@ -3,8 +3,6 @@ import { isObject, type JsonObject } from '../../schema/json'
 import { assetOf, type Places } from './files'
 import type { Ui } from './ui'
 
-// A variable, so that a bundler does not warn of it.
-const MANIFEST = 'swagger-ui-dist/package.json'
 const FILES = [
   ...['swagger-ui.css', 'index.css', 'swagger-ui-bundle.js', 'swagger-ui-standalone-preset.js'],
   ...['favicon-16x16.png', 'favicon-32x32.png', 'oauth2-redirect.html', 'oauth2-redirect.js'],
@@ -12,7 +10,9 @@ const FILES = [
 
 export function swaggerUi({ folder }: Places, settings: JsonObject = {}): Ui {
   const source = toSource(settings)
-  const pathOf = (name: string): string => join(folder ?? dirname(require.resolve(MANIFEST)), name)
+  // The package is named in place, where tools that trace a deployment's files can see it.
+  const pathOf = (name: string): string =>
+    join(folder ?? dirname(require.resolve('swagger-ui-dist/package.json')), name)
   const preset = source.includes('StandaloneLayout') ? ['swagger-ui-standalone-preset.js'] : []
   return {
     name: 'swagger-ui',

@@ -1,6 +1,7 @@
 import type { Endpoint } from '../../types/routes'
 import type { ValidationOptions } from '../../types/validation'
 import { messageOf, warn } from '../errors'
+import { lazy } from '../lazy'
 import { toEndpoint } from '../routes/list/list-endpoints'
 import type { RouteEntry } from '../routes/list/walk'
 import { convertNode, unknownResponses } from '../schema/dialect'
@@ -15,13 +16,15 @@ import { fillHead } from './fill-head'
 import { markOf } from './marks'
 import type { Catalog } from './catalog'
 import { annotationsOf, mergeOperation, withInherited, type Merging } from './merge-operation'
-import { addNames, type Routed } from './names'
+import type { Routed } from './names'
 import { withPathParameters } from './path-parameters'
 import { byOutline, operationsOf, type OperationRoutes } from './operation-routes'
 import { withRefusals } from './refusals'
 import { asPrefix, serversWith } from './servers'
 import { isAnnotated, isHidden, type OperationSource } from './sources'
 import type { TemplateOptions } from './templates'
+
+const naming = lazy(() => require('./names') as typeof import('./names'))
 
 export interface BuildOptions extends TemplateOptions {
   include: 'all' | 'annotated' | ((endpoint: Endpoint, operation: JsonObject) => boolean)
@@ -113,7 +116,7 @@ export function buildDocument(
     const taken = head && workspace.take(head, 'document', { minor: '3.1', components: {} })
     fillHead(document, asObject(taken), catalog.givenInfo, !hasServers)
   }
-  if (options.names) addNames(document, placed, routes, options)
+  if (options.names) naming().addNames(document, placed, routes, options)
   for (const [ref, reason] of workspace.failures) {
     warn('ROUTEBOOK_BAD_COMPONENT', `The component ${ref} is left empty: ${reason}.`)
   }

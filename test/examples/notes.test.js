@@ -61,7 +61,7 @@ describe('the notes example', function () {
     await assertValid(document)
     assert.match(
       briefOperation(document.paths['/notes'].post),
-      /^body NewNote; 201 \{id:string,title:string,color:yellow\|blue\}; 401/,
+      /^body NewNote; 201 \{id:uuid,title:string,color:yellow\|blue\}; 401/,
     )
     const sources = fs
       .readdirSync(folder, { recursive: true })

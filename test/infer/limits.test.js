@@ -6,7 +6,7 @@ const times = (count, write) => Array.from({ length: count }, (_, at) => write(a
 const SOURCE = `
 const express = require('express')
 const openapi = require('routebook')
-const oapi = openapi({}, { types: process.env.MANIFEST ? { manifest: process.env.MANIFEST } : true })
+const oapi = openapi({}, { names: false, types: process.env.MANIFEST ? { manifest: process.env.MANIFEST } : true })
 const app = (module.exports = express().use(express.json(), oapi))
 const auth = (req, res, next) => (req.get('x-api-key') === 'a' ? next() : next({ status: 401 }))
 app.post('/plain', auth, (req, res) => (req.body.name ? res.status(201).json({ id: 1 }) : res.status(400).end()))

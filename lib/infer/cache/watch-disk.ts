@@ -4,6 +4,7 @@ import fs from 'node:fs'
 import { resolve } from 'node:path'
 import type { ts } from 'ts-morph'
 import { digestOf } from './digest'
+import { seeking, soughtEndings } from './listing'
 import { NOTHING, see, type Look, type LookKind } from './looks'
 
 type Call = (...args: unknown[]) => unknown
@@ -16,7 +17,6 @@ export class DiskWatch {
   private readonly seen = new Map<string, Look>()
   private isOn = false
   private isReliable = true
-  private extensions: string | undefined
 
   constructor() {
     const { native } = fs.realpathSync
@@ -40,12 +40,8 @@ export class DiskWatch {
     system.readDirectory = (path, extensions, exclude, include, depth) => {
       // A tsconfig takes JSON only by a pattern that names it.
       const takesJson = include?.some((pattern) => pattern.endsWith('.json'))
-      this.extensions = extensions?.filter((each) => each !== '.json' || takesJson).join(' ')
-      try {
-        return list(path, extensions, exclude, include, depth)
-      } finally {
-        this.extensions = undefined
-      }
+      const endings = extensions?.filter((each) => each !== '.json' || takesJson)
+      return seeking(endings, () => list(path, extensions, exclude, include, depth))
     }
     this.isOn = true
   }
@@ -77,7 +73,8 @@ export class DiskWatch {
   private watch(holder: object, name: string, kind: LookKind): void {
     this.wrap(holder, name, (call, args) => {
       const path = this.placeOf(args[0])
-      const detail = kind === 'entries' && this.extensions ? [this.extensions] : []
+      const endings = kind === 'entries' && soughtEndings()
+      const detail = endings ? [endings] : []
       const look = (): Look => [kind, path, see(kind, path, detail[0]), ...detail] as Look
       if (!this.seen.has(keyOf([kind, path, '', detail[0]]))) this.note(look())
       try {

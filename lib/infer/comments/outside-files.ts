@@ -1,6 +1,7 @@
 // Blocks also stand in files that the compiler never opens.
 import { globSync } from 'tinyglobby'
 import { readText } from '../../files'
+import { endingsOf, seeking } from '../cache/listing'
 
 /** A larger file is a bundle or data. */
 const MAX_BYTES = 4 * 1024 * 1024
@@ -22,7 +23,8 @@ export class OutsideFiles {
 
   list({ cwd, patterns, ignore, followsLinks = false }: Search): string[] {
     const options = { absolute: true, expandDirectories: false, followSymbolicLinks: followsLinks }
-    return globSync(patterns, { cwd, ignore, ...options }).sort()
+    const search = (): string[] => globSync(patterns, { cwd, ignore, ...options })
+    return seeking(endingsOf(patterns), search).sort()
   }
 }
 

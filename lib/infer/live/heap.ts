@@ -11,8 +11,14 @@ import { originalLocation, sourceFileOfScript } from '../../routes/source/source
 import type { Library, Named, Probing } from '../libraries/library'
 import { dataOf, descriptorOf, isObjectLike } from './descriptors'
 import { namesIn } from './names'
-import type { LiveObject, LiveProperty, LiveValue, Primitive, Questions } from './protocol'
-import { SYMBOL } from './protocol'
+import {
+  SYMBOL,
+  type LiveObject,
+  type LiveProperty,
+  type LiveValue,
+  type Primitive,
+  type Questions,
+} from './protocol'
 
 const MAX_ITEMS = 200
 /** Each search for a class's instances walks the whole heap. */

@@ -259,7 +259,7 @@ components:
     await assertValid(served.document)
     assert.equal(served.document.paths['/pets'].post.summary, 'Add')
     assert.equal(served.document.components.schemas.Pet.properties.name.description, 'Its name')
-    const { document } = await specOf(project, 'app.ts')
+    const document = JSON.parse((await project.cli('spec', 'app.ts')).stdout)
     assert.equal(JSON.stringify(document), JSON.stringify(served.document))
   })
 

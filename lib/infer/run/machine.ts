@@ -10,9 +10,14 @@ import type { RouteFacts } from '../question'
 import type { Fact } from './facts'
 import type { Findings, Send, Use } from './findings'
 import type { Outcome, Path } from './path'
-import type { Store } from './stores'
 import type { Summaries } from './summary'
 import type { Atom, Behaviour, Built, Closure, Foreign, Native, Scope, Value } from './values'
+
+/** The shapes of the records that are added to a store, and of the fields that are set on one later. */
+export interface Store {
+  records: Map<string, JsonObject>
+  changes: Map<string, [name: string, schema: JsonObject]>
+}
 
 /** One call, on one path. */
 export interface Call {

@@ -1,14 +1,8 @@
 // What routes put into the lists and maps of the running app, for the routes that send it.
 import { canonicalJson, type JsonObject } from '../../schema/json'
 import type { LiveObject } from '../live/protocol'
-import type { Call, Machine } from './machine'
+import type { Call, Machine, Store } from './machine'
 import type { Value } from './values'
-
-/** The shapes of the records that are added to a store, and of the fields that are set on one later. */
-export interface Store {
-  records: Map<string, JsonObject>
-  changes: Map<string, [name: string, schema: JsonObject]>
-}
 
 export function noteStored(list: Value, item: Value, { machine, path }: Call): void {
   for (const atom of list) {

@@ -134,10 +134,9 @@ describe('openapi()', () => {
         document: { currentScript: { src: 'http://h/p/docs/swagger-ui-init.js' } },
         SwaggerUIBundle: Object.assign((settings) => settings, { presets: {} }),
       }
-      vm.runInNewContext(
-        `${(await send('GET /docs/swagger-ui-init.js')).text}; window.onload()`,
-        context,
-      )
+      const start = (await send('GET /docs/swagger-ui-init.js')).text
+      assert.match(start, /^window\.onload = function \(\) \{$/m)
+      vm.runInNewContext(`${start}; window.onload()`, context)
       const { filter, url, validatorUrl, tagsSorter } = context.window.ui
       assert.deepEqual(
         [filter, url, validatorUrl, tagsSorter(3, 1)],

@@ -32,7 +32,7 @@ ${[...scripts, initFileOf(ui)].map((name) => `<script src="${at}${name}"></scrip
 /** Writes the script that starts the UI. Both URLs are relative to the script's own. */
 export function initScript(ui: Ui, documentUrl: string, server: string | undefined): string {
   return `const script = document.currentScript.src
-window.onload = async function () {
+window.onload = ${ui.isAsync ? 'async ' : ''}function () {
   const documentUrl = new URL(${JSON.stringify(documentUrl)}, script).href
   const server = ${JSON.stringify(server ?? null)}
   const servers = server && [{ url: new URL(server, script).href.replace(/\\/$/, '') }]

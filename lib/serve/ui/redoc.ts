@@ -33,6 +33,7 @@ export function redoc(places: Places): Ui {
     links: { styles: ['redoc.css'], scripts: [] },
     // It searches in a worker, which it makes from text.
     needs: { 'style-src': ["'unsafe-inline'"], 'worker-src': ['blob:'], 'font-src': ['data:'] },
+    isAsync: true,
     get start() {
       // Redoc 3 is an ES module. Redoc 2 is a script, and most of its releases refuse OpenAPI 3.2.
       const isModule = /\bexport\s*\{/.test(script().body.subarray(-1000).toString())

@@ -25,6 +25,7 @@ export function scalar(places: Places): Ui {
     files: new Map([['scalar.standalone.js', () => assetOf(() => build, withoutEvalProbe)]]),
     links: { styles: [], scripts: [] },
     needs: { 'style-src': ["'unsafe-inline'"] },
+    isAsync: true,
     start: `${PREPARE_PAGE}
   await load('scalar.standalone.js')
   if (!window.Scalar?.createApiReference)

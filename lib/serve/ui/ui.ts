@@ -14,4 +14,6 @@ export interface Ui {
   needs: Record<string, string[]>
   /** Browser code that fills `#<name>`. It has `script`, `documentUrl` and `servers` in scope. */
   start: string
+  /** Whether `start` has an `await`. Tests written for the predecessor look for a plain function. */
+  isAsync?: boolean
 }

@@ -15,6 +15,8 @@ declare module 'express' {
   namespace e {
     interface ParamsDictionary { [key: string]: string }
     interface ParsedQs { [key: string]: undefined | string | ParsedQs | (string | ParsedQs)[] }
+    type Params = ParamsDictionary
+    type Query = ParsedQs
     interface NextFunction { (error?: any): void }
     interface Request<P = ParamsDictionary, R = any, B = any, Q = ParsedQs, L = any> extends Express.Request {
       params: P
@@ -69,6 +71,11 @@ declare module 'express' {
     function text(options?: any): RequestHandler
     function raw(options?: any): RequestHandler
   }
+  export = e
+}
+// The types of packages such as express-async-handler import it.
+declare module 'express-serve-static-core' {
+  import e = require('express')
   export = e
 }
 `

@@ -187,6 +187,22 @@ describe('JavaScript is read', () => {
     }
   }
 
+  it("inside a package's wrapper, whose types import those of Express that are not there", async () => {
+    const project = makeProject({
+      'node_modules/wrap/index.js':
+        'module.exports = (fn) => (req, res, next) => fn(req, res, next)',
+      'node_modules/wrap/index.d.ts': `import express = require('express')
+        import core = require('express-serve-static-core')
+        declare function wrap<P = core.ParamsDictionary, Q = core.Query>(
+          handler: express.RequestHandler<P, any, any, Q>): express.RequestHandler<P, any, any, Q>
+        export = wrap`,
+      'app.js': `const wrap = require('wrap')
+        module.exports = require('express')().get('/pets', wrap((req, res) => res.json({ id: 1 })))`,
+    })
+    require('node:fs').rmSync(`${project.folder}/node_modules/@types/express`)
+    assert.match((await specOf(project, 'app.js')).stderr, /1 fully read/)
+  })
+
   it('by the running app, and through a manifest', async () => {
     const project = makeProject(
       {

@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict')
-const { parseEnv } = require('../../dist/lib/cli/app/variables/env-file')
+const { EXAMPLE, parseEnv } = require('../../dist/lib/cli/app/variables/env-file')
 const { makeProject, bin } = require('../support/project')
 
 const serve = (path = "'/a'") => `require('express')().get(${path}, () => {}).listen(80)`
@@ -27,6 +27,14 @@ describe('variables', () => {
     )
     assert.match(stdout, /\/set-flag-own-flag2-undefined/, stderr)
     assert.match(stderr, /come from my.env\.\nVariables that are not set come from .env.sample/)
+  })
+
+  it('come from an example under any of its usual names', () => {
+    const names = ['.env.example', '.envexample', 'env-sample', 'example.env', '.env', '.env.local']
+    assert.deepEqual(
+      names.filter((name) => !EXAMPLE.test(name)),
+      ['.env', '.env.local'],
+    )
   })
 
   it('need no .env in a fresh clone, though the app insists on one', async () => {

@@ -2,7 +2,7 @@ import { readText } from '../../../files'
 
 /** The names under which projects keep a model of their `.env`. */
 export const EXAMPLE =
-  /^(?:\.?env(?:\.(?:dev|development|local))?[._-](?:example|sample|template|dist|defaults?|tpl)|\.?(?:example|sample|template)\.env)$/i
+  /^(?:\.?env(?:\.(?:dev|development|local))?[._-]?(?:example|sample|template|dist|defaults?|tpl)|\.?(?:example|sample|template)\.env)$/i
 
 const LINE =
   /^[ \t]*(?:export[ \t]+)?([A-Za-z_][\w.-]*)[ \t]*(?:=|:[ \t])[ \t]*(?:"((?:\\.|[^"\\])*)"|'([^']*)'|`([^`]*)`|([^#\n]*))/gm

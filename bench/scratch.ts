@@ -4,10 +4,15 @@ import { runNode, subject, type Cost } from './measure'
 
 export const CLI = join(dirname(require.resolve('routebook/package.json')), 'dist/lib/cli/main.js')
 
+const folders: string[] = []
+process.on('exit', () => {
+  for (const folder of folders) rmSync(folder, { recursive: true, force: true })
+})
+
 /** Writes files to a new folder inside the package, from which its dependencies resolve. */
 export function scratch(files: Record<string, string>): string {
   const folder = mkdtempSync(join(__dirname, 'scratch-'))
-  process.on('exit', () => rmSync(folder, { recursive: true, force: true }))
+  folders.push(folder)
   for (const [name, text] of Object.entries(files)) {
     mkdirSync(dirname(join(folder, name)), { recursive: true })
     writeFileSync(join(folder, name), text)

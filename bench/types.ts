@@ -76,11 +76,11 @@ export async function typeTools(): Promise<Figure[]> {
   return [
     compare('routebook spec, over swagger-autogen-ast', undefined, 'ms', ours, theirs),
     compare(
-      'Operations with exactly the right statuses, over its',
+      'Its operations with exactly the right statuses, over ours',
       undefined,
       'of 500',
-      [exact('ours.json')],
       [exact('theirs.json')],
+      [exact('ours.json')],
     ),
     compare(
       "routebook spec, over ts-json-schema-generator on the project's types alone",

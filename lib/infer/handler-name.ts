@@ -43,6 +43,8 @@ function nameIn(given: ts.Expression, evaluator: Evaluator): string | undefined 
     return inner(callee.expression)
   if (ts.isIdentifier(callee) && callee.text === 'require') return undefined
   const wrapped = node.arguments.findLast((each) => {
+    // Asked for the type of one, the compiler would check its whole body.
+    if (ts.isArrowFunction(each) || ts.isFunctionExpression(each)) return true
     const type = checker.getTypeAtLocation(each)
     const isFunction = type.getCallSignatures().length > 0 && !type.getConstructSignatures().length
     // In JavaScript, what a package's wrapper has made has no type.

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer'
 import { existsSync, mkdirSync, readFileSync, realpathSync, renameSync, rmSync } from 'node:fs'
 import { statSync, writeFileSync } from 'node:fs'
-import { dirname, join } from 'node:path'
+import { dirname, isAbsolute, join, relative, sep } from 'node:path'
 import { messageOf, RoutebookError, warn } from './errors'
 
 /** The largest file that is read. GitHub's API description is about a sixth of it. */
@@ -119,4 +119,9 @@ export function findConfig(file: string): string | undefined {
 
 export function isFile(path: string): boolean {
   return existsSync(path) && statSync(path).isFile()
+}
+
+export function isInside(folder: string, path: string): boolean {
+  const way = relative(folder, path)
+  return way.split(sep)[0] !== '..' && !isAbsolute(way)
 }

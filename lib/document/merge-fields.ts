@@ -1,4 +1,5 @@
 import { asArray, asObject, getOwn, isObject, mapValues, type JsonObject } from '../schema/json'
+import { parameterKey } from '../schema/path-item'
 import { dereference } from '../schema/pointer'
 
 /** Merges what several sources say of one operation, strongest first, field by field. */
@@ -19,11 +20,11 @@ export function mergeOperations(operations: JsonObject[], document: JsonObject):
   }, {})
 }
 
-/** Gives what tells one parameter from another: its place and its name. */
+/** Gives the key of a parameter that may be a reference. */
 export function parameterId(parameter: unknown, document: JsonObject): string {
   const found = dereference(document, parameter)
   if (typeof found?.name !== 'string') return JSON.stringify(parameter)
-  return `${String(found.in)} ${found.in === 'header' ? found.name.toLowerCase() : found.name}`
+  return parameterKey(found)
 }
 
 export function mergeParameters(strong: unknown, weak: unknown, document: JsonObject): unknown[] {

@@ -85,7 +85,7 @@ export function analyse({ tsconfig, routeFacts, files, exports: names, line }: Q
     try {
       const { types, report, lists = [], certainty } = readRoute(route, context)
       // It holds on to all the paths of its route.
-      if (addBlocks) certainties.set(route, certainty)
+      if (addBlocks) certainties.set(route, certainty?.())
       routes[route.key] = types
       reports[route.key] = report
       return [...lists]

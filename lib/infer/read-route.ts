@@ -35,7 +35,7 @@ export interface Context extends Tools {
 export function readRoute(
   route: RouteFacts,
   context: Context,
-): { types: RouteTypes; report: Report; lists?: Set<number>; certainty?: Certainty } {
+): { types: RouteTypes; report: Report; lists?: Set<number>; certainty?: () => Certainty } {
   const { app, converter } = context
   const { registrations, declared } = readOwn(route, context)
   const found = registrations.filter((each) => each !== undefined)
@@ -121,7 +121,7 @@ export function readRoute(
       ...(isNoOperation(route, answers, passesOn) && { isNoOperation: true }),
     },
     lists: findings.lists,
-    certainty: certaintyOf(evidence, answers, [...declared.functions.keys()], machine),
+    certainty: () => certaintyOf(evidence, answers, [...declared.functions.keys()], machine),
     report: toReport({ findings, answers, facts, operation, credentials }, app.sources),
   }
 }

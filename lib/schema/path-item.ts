@@ -44,3 +44,8 @@ export function operationsIn(item: unknown): [string, JsonObject][] {
     return operation ? [[method, operation] as [string, JsonObject]] : []
   })
 }
+
+/** Gives what tells one parameter from another: its place and its name, in any case for a header. */
+export function parameterKey({ in: location, name }: JsonObject): string {
+  return `${String(location)} ${location === 'header' ? String(name).toLowerCase() : String(name)}`
+}

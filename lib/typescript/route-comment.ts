@@ -12,7 +12,6 @@ const SYNONYMS: Partial<Record<string, string>> = {
   apideprecated: 'deprecated',
   routes: 'route',
   endpoint: 'route',
-  acces: 'access',
 }
 /** The tags that show a plain comment to be about a route, and meant for readers. */
 const TELLING = ['description', 'summary', 'route', 'access', 'title']

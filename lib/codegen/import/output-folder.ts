@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto'
 import { existsSync, lstatSync, mkdirSync, mkdtempSync, readFileSync, realpathSync } from 'node:fs'
 import { renameSync, rmdirSync, rmSync, writeFileSync } from 'node:fs'
-import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path'
+import { dirname, join, relative, resolve, sep } from 'node:path'
 import { messageOf, RoutebookError } from '../../errors'
-import { readText } from '../../files'
+import { isInside, readText } from '../../files'
 import { asObject } from '../../schema/json'
 import { readData } from '../../schema/parse'
 import { HEADER } from './module-writer'
@@ -13,11 +13,6 @@ const LEDGER = '.routebook-files.json'
 
 const hashOf = (text: string): string =>
   createHash('sha256').update(text).digest('base64url').slice(0, 16)
-
-function isInside(folder: string, path: string): boolean {
-  const way = relative(folder, path)
-  return way.split(sep)[0] !== '..' && !isAbsolute(way)
-}
 
 /**
  * Makes a folder hold some files, by their absolute paths. Of what is there, only what an earlier run

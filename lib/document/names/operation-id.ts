@@ -21,9 +21,8 @@ export function idsFor(method: string, path: string, handler: string | undefined
 function fromHandler(name: string, segments: Segment[]): string {
   const own = wordsOf(name)
   const isSaid = ({ words }: Segment): boolean =>
-    name.toLowerCase().includes(words.join('')) && words.join('').length > 4
-      ? true
-      : words.every((word) => own.some((each) => isSameWord(each, word)))
+    (name.toLowerCase().includes(words.join('')) && words.join('').length > 4) ||
+    words.every((word) => own.some((each) => isSameWord(each, word)))
   const telling = segments.filter(
     ({ text, isParameter }) => !isParameter && !/^(?:api|v1(?:\.0)?)$/i.test(text),
   )

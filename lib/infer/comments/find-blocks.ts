@@ -1,4 +1,5 @@
 import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path'
+import { isInside } from '../../files'
 import { isBuildOutput } from '../../typescript/config'
 import { isOwn, type Sources } from '../../typescript/program'
 import { Constants, hasHole } from './constants'
@@ -43,7 +44,7 @@ export function findBlocks(project: Project): { blocks: Block[]; settings: Setti
   const { sources, root, files, tsconfig } = project
   const constants = new Constants(sources, files, root)
   const loaded = new Set(project.loaded.map((file) => resolve(file)))
-  const home = commonFolder([...loaded].filter((file) => isWithin(root, file))) ?? root
+  const home = commonFolder([...loaded].filter((file) => isInside(root, file))) ?? root
   const opened = sources.program.getSourceFiles().filter(isOwn)
   const texts = new Map(opened.map(({ fileName, text }) => [resolve(fileName), text]))
   const textOf = (file: string): string => texts.get(file) ?? files.read(file) ?? ''
@@ -53,7 +54,7 @@ export function findBlocks(project: Project): { blocks: Block[]; settings: Setti
       .flatMap((file) => constants.parse(file) ?? [])
       .flatMap((file) => settingsIn(file, constants))
 
-  const own = [...texts.keys()].filter((file) => loaded.has(file) || isWithin(home, file)).sort()
+  const own = [...texts.keys()].filter((file) => loaded.has(file) || isInside(home, file)).sort()
   let settings = settingsAmong(own.filter((file) => loaded.has(file)))
   let nearby: string[] = []
   if (settings.length === 0 || settings.some(({ apis }) => hasHole(apis))) {
@@ -100,7 +101,7 @@ function lookAround({ root, files }: Project, home: string, isUsed: boolean): st
   })
   const isManifest = (file: string): boolean => file.endsWith(`${sep}package.json`)
   const others = found.filter(isManifest).map((file) => dirname(file))
-  return found.filter((file) => !others.some((folder) => isWithin(folder, file)))
+  return found.filter((file) => !others.some((folder) => isInside(folder, file)))
 }
 
 /** swagger-jsdoc goes by the working folder, which is mostly the package's. */
@@ -156,13 +157,9 @@ function isOnlyComments(text: string): boolean {
   return /^(?:['"]usestrict['"])?(?:(?:export(?:default)?|module\.exports=)\{\})?$/.test(code)
 }
 
-function isWithin(folder: string, file: string): boolean {
-  return file.startsWith(folder.endsWith(sep) ? folder : folder + sep)
-}
-
 function commonFolder(files: string[]): string | undefined {
   let folder = files[0] && dirname(files[0])
   for (const file of files)
-    while (folder && folder !== dirname(folder) && !isWithin(folder, file)) folder = dirname(folder)
+    while (folder && folder !== dirname(folder) && !isInside(folder, file)) folder = dirname(folder)
   return folder
 }

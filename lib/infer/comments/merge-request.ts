@@ -1,4 +1,5 @@
 import { asArray, asObject, without, type JsonObject } from '../../schema/json'
+import { parameterKey } from '../../schema/path-item'
 import { mergeSchema, only, type Judge } from './merge-schema'
 import { mergeContent, tellerOf, type Merging } from './merging'
 
@@ -11,10 +12,6 @@ const PARTS: Partial<Record<string, string>> = {
 
 /** What a parameter of the path is called in the block, and in the route. */
 export type PathNames = [written: string | undefined, own: string][]
-
-function idOf({ in: location, name }: JsonObject): string {
-  return `${String(location)} ${location === 'header' ? String(name).toLowerCase() : String(name)}`
-}
 
 function judgeOf(start: string[], differs: Judge['differs'], { certainty }: Merging): Judge {
   const checkOf = (names: string[]): JsonObject => certainty.checkOf([...start, ...names]) ?? {}
@@ -38,8 +35,10 @@ export function mergeParameters(
   credentials: string[],
   merging: Merging,
 ): JsonObject[] {
-  const all = new Map(asArray(found).map((each) => [idOf(asObject(each)), asObject(each)]))
-  const given = new Map(asArray(written).map((each) => [idOf(asObject(each)), asObject(each)]))
+  const all = new Map(asArray(found).map((each) => [parameterKey(asObject(each)), asObject(each)]))
+  const given = new Map(
+    asArray(written).map((each) => [parameterKey(asObject(each)), asObject(each)]),
+  )
   for (const said of given.values()) {
     const [location, label] = [String(said.in), String(said.name)]
     const differs = tellerOf(['parameters', label], `the ${location} parameter "${label}"`, merging)
@@ -50,7 +49,7 @@ export function mergeParameters(
       continue
     }
     const name = location === 'path' && inPath ? inPath[1] : label
-    const id = idOf({ in: location, name })
+    const id = parameterKey({ in: location, name })
     if (credentials.includes(id)) continue
     const part = PARTS[location] ?? location
     const judge = judgeOf(

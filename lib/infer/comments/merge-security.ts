@@ -1,4 +1,5 @@
 import { asArray, asObject, getOwn, setOwn, type JsonObject } from '../../schema/json'
+import { parameterKey } from '../../schema/path-item'
 import { legalName } from '../../schema/pointer'
 import type { Merging } from './merging'
 
@@ -100,9 +101,8 @@ export class Schemes {
   }
 }
 
-function carrierOf({ type, in: location, name }: JsonObject): string {
-  if (type !== 'apiKey') return 'header authorization'
-  return `${String(location)} ${location === 'header' ? String(name).toLowerCase() : String(name)}`
+function carrierOf(scheme: JsonObject): string {
+  return scheme.type === 'apiKey' ? parameterKey(scheme) : 'header authorization'
 }
 
 function withScopes(requirement: JsonObject, claimed: JsonObject[]): JsonObject {

@@ -1,6 +1,6 @@
 import { asArray, asObject, type JsonObject } from '../json'
 import { listOperations, type OpenOperation } from '../operations'
-import { namesIn } from '../path-item'
+import { namesIn, parameterKey } from '../path-item'
 import { dereference } from '../pointer'
 import { compareFields, PROMISES, zip, type Comparison } from './comparison'
 import { compareContent } from './content'
@@ -30,9 +30,9 @@ export function compareOperations(
       in: 'path',
       schema: { type: 'string' },
     }))
-    const slotOf = ({ in: place, name }: JsonObject): string =>
-      `${String(place)} ${place === 'path' ? namesIn(path).indexOf(String(name)) : place === 'header' ? String(name).toLowerCase() : String(name)}`
-    return new Map([...implied, ...parameters].map((each) => [slotOf(each), each]))
+    const keyOf = (each: JsonObject): string =>
+      each.in === 'path' ? `path ${namesIn(path).indexOf(String(each.name))}` : parameterKey(each)
+    return new Map([...implied, ...parameters].map((each) => [keyOf(each), each]))
   }
   for (const [before, after] of zip(parametersIn(old), parametersIn(now))) {
     const { in: place, name } = after ?? before ?? {}

@@ -10,8 +10,8 @@ import type { Ui } from './ui'
 export const UIS = { 'swagger-ui': swaggerUi, scalar, redoc }
 
 /**
- * Gives the UIs that `htmlui` names, in its order. Beside Swagger UI, other names were once passed
- * over, as they are by the predecessor. There, one that cannot be served costs only a warning.
+ * Gives the UIs that `htmlui` names, in its order. In compat, or beside Swagger UI, one that cannot
+ * be served costs only a warning, since programs may list names there that they count on being passed over.
  */
 export function chooseUis({ htmlui, uiFolder }: Options, isCompat: boolean): Ui[] {
   const names = new Set<unknown>(htmlui === true ? ['swagger-ui'] : [htmlui || []].flat())

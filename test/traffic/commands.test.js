@@ -121,12 +121,14 @@ describe('routebook traffic', () => {
     })
     assert.equal((await dataOf(project, 'snapshots')).length, 1)
     await capturing(project, [], async ({ url, child, ended, told }) => {
-      await fetch(`${url}/slow`)
+      // The open stream keeps the proxy stopping. fetch closes one that is garbage collected.
+      const stream = await fetch(`${url}/slow`)
       child.kill('SIGINT')
       await until(() => told().includes('Stopping'))
       await sleep(200)
       child.kill('SIGINT')
       assert.deepEqual(await ended, [null, 'SIGINT'])
+      await assert.rejects(stream.text(), /terminated/)
     })
     assert.deepEqual(await dataOf(project, 'snapshots'), [])
   })

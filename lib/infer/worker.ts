@@ -2,7 +2,7 @@
 import { parentPort, workerData, type MessagePort } from 'node:worker_threads'
 import { messageOf, RoutebookError, type Code } from '../errors'
 import type { Answer } from './analyse'
-import type { Look } from './cache/looks'
+import type { Look } from './cache/disk-reads'
 import { DiskWatch } from './cache/watch-disk'
 import type { Question } from './question'
 

@@ -7,7 +7,7 @@ import { UIS } from '../../serve/ui/choose'
 import { count, print, tell } from '../output'
 import { onInterrupt } from '../signals'
 import { changesTo } from './changes'
-import { siteOf, toShown, type Shown } from './site'
+import { siteOf, toShown, type Shown } from './listener'
 import type { Sources } from './sources'
 import { readerOf, type UiFlags } from './subject'
 

@@ -6,7 +6,7 @@ import { withNotes } from '../../typescript/convert/notes'
 import { withAliasDocs } from '../../typescript/convert/objects'
 import { docOf, type Doc } from '../../typescript/doc-comment'
 import { toParameter } from '../../infer/write/parameter'
-import { membersIn, partsOf, type Part } from './parts'
+import { membersIn, partsOf, type Part } from './endpoint-parts'
 import { describeStatus, STATUS, TagReader } from './read-tags'
 
 const LOCATIONS = { params: 'path', query: 'query', headers: 'header', cookies: 'cookie' }

@@ -10,7 +10,7 @@ import { digestOf } from './digest'
 import { CacheFolder } from './folder'
 import { answersAlike, toRounds, type Answerer, type Round } from './interview'
 import { allLibraries, librariesNamed } from './libraries'
-import { lookAgain, type Look } from './looks'
+import { lookAgain, type Look } from './disk-reads'
 import { fromKept, loadedNow, toKept, type KeptScripts, type Loaded } from './scripts'
 
 const debug = debuglog('routebook')

@@ -5,7 +5,7 @@ import { resolve } from 'node:path'
 import type { ts } from 'ts-morph'
 import { digestOf } from './digest'
 import { seeking, soughtEndings } from './listing'
-import { NOTHING, see, type Look, type LookKind } from './looks'
+import { NOTHING, see, type Look, type LookKind } from './disk-reads'
 
 type Call = (...args: unknown[]) => unknown
 

@@ -8,7 +8,7 @@ import { METHODS } from '../../schema/version'
 import { hasHole } from './constants'
 import type { Block } from './find-blocks'
 import type { Parsed } from './parse-blocks'
-import { addPlaces, emptyPlace, type Place } from './places'
+import { addPlaces, emptyPlace, type Place } from './locations'
 import type { Remarks } from './remarks'
 import type { Settings } from './settings'
 

@@ -4,7 +4,7 @@ import { asObject, isObject, without, type JsonObject } from '../../schema/json'
 import { TextFault } from '../../schema/parse-json'
 import { parseYamlText } from '../../schema/parse-yaml'
 import type { Block } from './find-blocks'
-import { toPlace, type Place } from './places'
+import { toPlace, type Place } from './locations'
 import type { Remarks } from './remarks'
 
 export interface Parsed {

@@ -6,7 +6,7 @@ import { mendOperation, mendSecurity } from './mend-operation'
 import { mendSchema } from './mend-schema'
 import type { Mend } from './mend-values'
 import { parseBlocks } from './parse-blocks'
-import { locate, type Place } from './places'
+import { locate, type Place } from './locations'
 import type { Remarks } from './remarks'
 import type { Settings } from './settings'
 

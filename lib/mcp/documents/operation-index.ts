@@ -9,7 +9,7 @@ import { outlineOf } from '../../schema/path-item'
 import { Compiler } from '../../validation/compiler'
 import { RequestCheck } from '../../validation/request'
 import { ResponseCheck } from '../../validation/response'
-import { describeFault } from '../execute/schema-place'
+import { describeFault } from '../execute/describe-fault'
 import { Problem } from '../problem'
 
 /** An operation that a concrete path fits. */

@@ -4,7 +4,7 @@ import { mainContent } from '../../schema/operations'
 import { dereference } from '../../schema/pointer'
 import { nameOf, type Api, type Found } from '../documents/operation-index'
 import type { Result } from '../execute/result'
-import { describeFault } from '../execute/schema-place'
+import { describeFault } from '../execute/describe-fault'
 import { Problem } from '../problem'
 import { ValueMaker } from './value'
 

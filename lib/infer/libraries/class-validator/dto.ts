@@ -8,7 +8,7 @@ import { constantOf, isNullish, type Closure, type Value } from '../../run/value
 import { opened } from '../schemas/apply'
 import type { Demand } from '../schemas/custom-rules'
 import { intersect, kindOf } from '../schemas/keywords'
-import { referTo } from '../schemas/parts'
+import { referTo } from '../schemas/named-schemas'
 import { withoutSecrets } from '../schemas/secrets'
 import type { Field, Rule } from './live'
 import { demandOf } from './rules'

@@ -4,7 +4,7 @@ import type { LiveValue } from '../../live/protocol'
 import type { Probing } from '../library'
 import { tryBuilder, type Builders } from '../schemas/replay'
 import { AS_TEXT } from '../schemas/stand-ins'
-import { eraOf } from './insides'
+import { eraOf } from './internals'
 
 /** These would run a function of the app's that a schema holds, or are no builders. */
 const NOT_BUILDING = /^(?:[$_~].*|tailor|describe|trace|untrace|provision|constructor)$/

@@ -5,7 +5,7 @@ import { union, type Value } from '../../run/values'
 import { check } from '../schemas/check'
 import type { JoiDraft } from './draft'
 import { joiError } from './errors'
-import type { Era } from './insides'
+import type { Era } from './internals'
 
 export interface JoiChecked {
   era: Era

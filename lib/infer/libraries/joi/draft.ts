@@ -21,7 +21,7 @@ import {
   tighten,
 } from '../schemas/keywords'
 import { markOf, NOT_KNOWN } from '../schemas/stand-ins'
-import { concatenated, eraOf, insidesOf, type Era, type Insides } from './insides'
+import { concatenated, eraOf, insidesOf, type Era, type Insides } from './internals'
 import { keywordsOfRule } from './rules'
 
 export interface JoiDraft extends Draft {

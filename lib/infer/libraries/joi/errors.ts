@@ -2,7 +2,7 @@ import type { Machine } from '../../run/machine'
 import type { Path } from '../../run/path'
 import { literal, text, TRUE, unknown, type Value } from '../../run/values'
 import { hidden, libraryError, message } from '../schemas/errors'
-import type { Era } from './insides'
+import type { Era } from './internals'
 
 const KEY = { type: ['string', 'number'] }
 const CONTEXT = {

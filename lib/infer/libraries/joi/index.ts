@@ -18,7 +18,7 @@ import { argumentOf, withStandIns } from '../schemas/stand-ins'
 import { builders, replace } from './builders'
 import { checkJoi, type JoiChecked } from './check'
 import { draftOf } from './draft'
-import { eraOf } from './insides'
+import { eraOf } from './internals'
 
 /** Joi from version 10 on. */
 export const joi: Library = {

@@ -1,7 +1,7 @@
 // The keywords for the rules of each of Joi's types.
 import { asObject, type JsonObject } from '../../../schema/json'
 import { patternOf } from '../schemas/keywords'
-import type { Insides } from './insides'
+import type { Insides } from './internals'
 
 const FORMATS: Partial<Record<string, string>> = {
   email: 'email',

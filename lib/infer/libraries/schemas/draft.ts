@@ -1,7 +1,7 @@
 // A draft is JSON Schema as far as the app's thread can write it. Some things are left for `finish`:
 // references to named and recursive parts, and the app's own rules.
 import type { JsonObject } from '../../../schema/json'
-import type { Part } from './parts'
+import type { Part } from './named-schemas'
 import type { FunctionMark } from './stand-ins'
 
 export interface Drafted {

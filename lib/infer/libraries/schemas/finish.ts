@@ -13,7 +13,7 @@ import {
 } from './custom-rules'
 import type { Draft, Rule } from './draft'
 import { OF_NUMBERS, OF_TEXT, tighten } from './keywords'
-import { referTo } from './parts'
+import { referTo } from './named-schemas'
 import { withoutSecrets } from './secrets'
 
 /** What a rule may add to a schema of each type. */

@@ -119,7 +119,7 @@ export class TypeReader {
         this.remarks = reply.remarks
         const odd = reply.warnings.map((each): [Code, string] => ['ROUTEBOOK_ODD_TYPE', each])
         const reading = { manifest: reply.manifest, warnings: [...reply.emitted, ...odd] }
-        cache?.keep(reading, { looks: reply.looks, opening, exchanges }, inspector)
+        cache?.keep(reading, { reads: reply.reads, opening, exchanges }, inspector)
         return announce(reading)
       }
       const close = (): void => {

@@ -5,7 +5,7 @@ import { callsOf, type RouteTable } from '../routes/list/walk'
 import { inspect, type Inspector } from '../routes/source/inspector'
 import { ownFramesOf } from '../routes/source/source-maps'
 import { ReadingCache } from './cache'
-import { answererOf, type Answerer } from './cache/interview'
+import { answerWith, type Answer } from './cache/interview'
 import type { Library } from './libraries/library'
 import type { Question, RouteFacts } from './question'
 import { routeKeys } from './route-keys'
@@ -30,7 +30,7 @@ export interface Subject {
   meet: (
     inspector: Inspector | undefined,
     libraries: Library[],
-  ) => { opening: Pick<Question, 'routeFacts' | 'files'>; answer: Answerer }
+  ) => { opening: Pick<Question, 'routeFacts' | 'files'>; answer: Answer }
 }
 
 export function subjectOf(table: RouteTable | undefined, options: ReadOptions): Subject {
@@ -51,7 +51,7 @@ export function subjectOf(table: RouteTable | undefined, options: ReadOptions): 
     const heap = new Heap(inspector, schemas ? libraries : libraries.map(withoutSchemas))
     const routeFacts = table ? factsOf(keyed, table, heap) : []
     const files = inPackageOf(routeFacts, heap.ownFiles())
-    return { opening: { routeFacts, files }, answer: answererOf(heap) }
+    return { opening: { routeFacts, files }, answer: answerWith(heap) }
   }
   const keys = keyed.map(([, key]) => key)
   const asked = [tsconfig, names.toSorted(), schemas]

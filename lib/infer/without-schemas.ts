@@ -6,7 +6,7 @@ const VALIDATORS = [
 ]
 const MODELS = ['drizzle', 'mongoose', 'prisma', 'sequelize', 'typeorm']
 /** These say how a library behaves, such as what its errors look like, and nothing of a schema. */
-const OF_THE_LIBRARY = ['edition', 'isSchema', 'resultReaderOf', 'status', 'vendor', 'versionOf']
+const OF_THE_LIBRARY = ['variant', 'isSchema', 'resultReaderOf', 'status', 'vendor', 'versionOf']
 
 /** For `schemas: false`: a library of validators or models still knows its objects, but looks into none. */
 export function withoutSchemas(library: Library): Library {

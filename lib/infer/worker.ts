@@ -2,14 +2,14 @@
 import { parentPort, workerData, type MessagePort } from 'node:worker_threads'
 import { messageOf, RoutebookError, type Code } from '../errors'
 import type { Answer } from './analyse'
-import type { Look } from './cache/disk-reads'
+import type { DiskRead } from './cache/disk-reads'
 import { DiskWatch } from './cache/watch-disk'
 import type { Question } from './question'
 
 export type Reply = (Answer | { error: { code: Code; message: string } }) & {
   /** The warnings that this thread would have printed. */
   emitted: [Code, string][]
-  looks: Look[] | undefined
+  reads: DiskRead[] | undefined
 }
 
 /** What to open before the first question comes. */
@@ -61,6 +61,6 @@ parentPort?.on('message', ({ question, replyPort }: Order) => {
   // Warnings are emitted on the next tick.
   process.nextTick(() => {
     const port = replyPort ?? parentPort
-    port?.postMessage({ ...answer, emitted, looks: disk?.looks() } satisfies Reply)
+    port?.postMessage({ ...answer, emitted, reads: disk?.reads() } satisfies Reply)
   })
 })

@@ -1,6 +1,6 @@
 import { decodingsOf, KnownValues, piecesOf, REDACTED } from './known-values'
 import { isContent, labelsSecret, namesSecret, type Names } from './secret-names'
-import { placesIn, secretVariablesIn, valuesAt } from './secrets-in-text'
+import { spansIn, secretVariablesIn, valuesAt } from './secrets-in-text'
 import { TOKENS } from './sensitive'
 
 export { REDACTED }
@@ -26,7 +26,7 @@ export function redactText(text: string, known: Known = [], marked = NO_NAMES): 
     .replace(USER_INFO, REDACTED)
   let result = ''
   let from = 0
-  for (const [start, end] of placesIn(clean, marked)) {
+  for (const [start, end] of spansIn(clean, marked)) {
     result += clean.slice(from, start) + REDACTED
     from = end
   }
@@ -59,7 +59,7 @@ export function secretsIn(value: unknown, given = NO_NAMES): string[] {
       number: (number) => number,
       text(text) {
         for (const each of decodingsOf(text)) {
-          for (const [start, end] of placesIn(each, marked)) note(valuesAt(each.slice(start, end)))
+          for (const [start, end] of spansIn(each, marked)) note(valuesAt(each.slice(start, end)))
           note(each.match(TOKENS) ?? [])
           note((each.match(USER_INFO) ?? []).map((info) => info.replace(/^[^:]*:/, '')))
         }

@@ -10,7 +10,7 @@ interface Pair {
 }
 
 /** Where a secret value stands, with its quotes. */
-export type Place = [start: number, end: number]
+export type Span = [start: number, end: number]
 
 /** A name and what follows it, in a URL, a form, a message, GraphQL, XML, multipart or cut JSON. */
 const PAIR = new RegExp(
@@ -35,7 +35,7 @@ const IN_FORM = /[^&\r\n]*/y
 const IN_PART = /[^]*?(?=\r?\n--|$)/y
 
 /** Finds the values that stand after a secret name, or beside one in a pair of a name and a value. */
-export function placesIn(text: string, marked: Names): Place[] {
+export function spansIn(text: string, marked: Names): Span[] {
   const pairs = [...text.matchAll(PAIR)].map(
     ({ 0: whole, 1: name = '', 2: separator = '', 3: tag = '', index }): Pair => ({
       ...{ name: unescape(name), separator: separator + tag, index },
@@ -49,7 +49,7 @@ export function placesIn(text: string, marked: Names): Place[] {
   }
   const isBeside = (a: Pair | undefined, b: Pair | undefined): boolean =>
     !!a && !!b && !/\}\s*,\s*\{\s*\\?"?$/.test(text.slice(Math.max(a.start, b.index - 40), b.index))
-  const places: Place[] = []
+  const spans: Span[] = []
   let from = 0
   for (const [n, pair] of pairs.entries()) {
     if (pair.index < from || pair.separator.endsWith('/>')) continue
@@ -66,9 +66,9 @@ export function placesIn(text: string, marked: Names): Place[] {
     )
       continue
     from = endOfValue(text, pair)
-    places.push([pair.start, from])
+    spans.push([pair.start, from])
   }
-  return places
+  return spans
 }
 
 /** A list, an object or an element that is not closed ends with the text. */
@@ -98,7 +98,7 @@ function endOfValue(text: string, { name, index, start, separator }: Pair): numb
   return text.length
 }
 
-/** Gives the values that a place holds: itself without its quotes, or the strings of a list or an object. */
+/** Gives the values that a span holds: itself without its quotes, or the strings of a list or an object. */
 export function valuesAt(written: string): string[] {
   if (/^[[{]/.test(written)) {
     const strings = written.matchAll(/"((?:[^"\\]|\\.)*)"?(\s*:)?|\d+/g)
@@ -115,7 +115,7 @@ export function valuesAt(written: string): string[] {
 /** Gives the GraphQL variables that are passed to a secret argument, as `p` is in `login(password: $p)`. */
 export function secretVariablesIn(text: string, marked: Names): string[] {
   if (!/:\s*\$\w/.test(text)) return []
-  return placesIn(text, marked).flatMap(([start, end]) => {
+  return spansIn(text, marked).flatMap(([start, end]) => {
     const written = text.slice(start, end)
     const variables = /^[$[{]/.test(written) ? (written.match(/(?<=\$)[a-z_]\w*/gi) ?? []) : []
     return variables.map((name) => name.toLowerCase())

@@ -26,13 +26,13 @@ export async function* changesTo(
   since: number,
   signal: AbortSignal,
 ): AsyncGenerator<string[]> {
-  const lookout = new Lookout(sources, signal)
+  const folders = new FolderWatcher(sources, signal)
   const echoes = new Map<string, number>()
   const steady = new Set<string>()
   let read: Snapshot = new Map()
   try {
     while (!signal.aborted) {
-      let now = lookout.look()
+      let now = folders.look()
       // A file that the reading has led to is new to us, but has changed only if it did so since.
       const meanwhile = differences(read, now).filter(
         (file) => read.has(file) || (now.get(file)?.changedAt ?? 0) >= since,
@@ -41,9 +41,9 @@ export async function* changesTo(
       const changed = new Set(withoutEchoes(meanwhile, echoes, steady))
       const quiet = [...changed].some((file) => echoes.get(file) !== 1) ? SUSPICIOUS_MS : QUIET_MS
       for (let isResting = false; !isResting;) {
-        await (changed.size > 0 ? sleep(quiet, undefined, { signal }) : lookout.event())
+        await (changed.size > 0 ? sleep(quiet, undefined, { signal }) : folders.event())
         const before = now
-        now = lookout.look()
+        now = folders.look()
         const latest = differences(before, now)
         for (const file of latest) {
           changed.add(file)
@@ -58,7 +58,7 @@ export async function* changesTo(
   } catch (error) {
     if (!signal.aborted) throw error
   } finally {
-    lookout.close()
+    folders.close()
   }
 }
 
@@ -90,7 +90,7 @@ function withoutEchoes(
 }
 
 /** Watches folders, not files: an editor that saves by renaming leaves a file's watcher with the old one. */
-class Lookout {
+class FolderWatcher {
   private watchers: FSWatcher[] = []
   private pause = POLL_MS
   private stirred = new AbortController()

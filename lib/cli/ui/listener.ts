@@ -34,7 +34,7 @@ export function toShown(reading: Reading, server: string | undefined): Shown {
 }
 
 /** Answers with the page at `/`, and with the document as an instance at `/openapi` would. */
-export function siteOf(chosen: Ui, shown: () => Shown): RequestListener {
+export function listenerOf(chosen: Ui, shown: () => Shown): RequestListener {
   const ui = livePage(chosen, () => shown().state)
   const hostOf = (prefix: string, built: () => BuiltDocument): Host => ({
     prefix,

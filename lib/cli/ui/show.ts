@@ -7,7 +7,7 @@ import { UIS } from '../../serve/ui/choose'
 import { count, print, tell } from '../output'
 import { onInterrupt } from '../signals'
 import { changesTo } from './changes'
-import { siteOf, toShown, type Shown } from './listener'
+import { listenerOf, toShown, type Shown } from './listener'
 import type { Sources } from './sources'
 import { readerOf, type UiFlags } from './subject'
 
@@ -34,7 +34,7 @@ export async function show(
     signal.throwIfAborted()
     server.on(
       'request',
-      siteOf(ui, () => shown),
+      listenerOf(ui, () => shown),
     )
     const origin = await listenOn(server, flags.port, usualPort)
     if (flags.ui !== 'redoc') tell(aimOf(shown))

@@ -21,7 +21,7 @@ const isExtra = (key: string): boolean =>
   /^(?:x-|(?:xml|externalDocs|example|discriminator|\$comment)$)/.test(key)
 
 /** The comment that a schema has: its own, that of the array which holds it, or none. */
-type Place = 'own' | 'items' | 'none'
+type CommentOwner = 'own' | 'items' | 'none'
 
 /** Says in JSDoc what a schema's type cannot, as `routebook export` reads it. */
 export class Tagger {
@@ -60,7 +60,7 @@ export class Tagger {
   }
 
   /** Only what is known to come back counts, so a keyword that is new to us travels as JSON. */
-  isCarried(schema: unknown, place: Place = 'none'): boolean {
+  isCarried(schema: unknown, owner: CommentOwner = 'none'): boolean {
     if (!isObject(schema)) return schema !== false
     const keys = Object.keys(schema).filter((key) => schema[key] !== undefined)
     const rules = keys.filter((key) => !PROSE.includes(key) && !isExtra(key))
@@ -68,8 +68,8 @@ export class Tagger {
       IN_TYPE.includes(key) ||
       COMBINED.includes(key) ||
       (key === 'format' && schema.format === 'binary') ||
-      (place === 'items' && OF_VALUE.includes(key)) ||
-      (place === 'own' && (TAGGED.includes(key) || isExtra(key)))
+      (owner === 'items' && OF_VALUE.includes(key)) ||
+      (owner === 'own' && (TAGGED.includes(key) || isExtra(key)))
     if (!keys.every(hasPlace) || !OF_TEXT.every((key) => fitsLine(schema[key]))) return false
     if (schema.$ref) return rules.length === 1
     if (schema.anyOf) return rules.length === 1 && this.isPlainUnion(asArray(schema.anyOf))
@@ -85,14 +85,14 @@ export class Tagger {
     const isOfType = (value: unknown): boolean =>
       types.length === 0 || types.includes(typeOfValue(value)) || types.includes(typeof value)
     const isOdd =
-      (isInteger(schema) && place === 'none') ||
+      (isInteger(schema) && owner === 'none') ||
       (isBinary(schema) && schema.format !== 'binary') ||
       // The index signature is wider than `additionalProperties`, since it holds for the fields too.
       (isObject(others) && Object.keys(asObject(properties)).length > 0) ||
       (!isInteger(schema) &&
         schema.type !== 'string' &&
         /^int(?:32|64)$/.test(String(schema.format))) ||
-      (others === false && place !== 'own') ||
+      (others === false && owner !== 'own') ||
       ('enum' in schema && (values.length === 0 || 'const' in schema)) ||
       values.some((value) => (typeof value === 'object' && value !== null) || !isOfType(value)) ||
       // The tags of single values would go to the items.
@@ -102,7 +102,7 @@ export class Tagger {
       ((properties ?? required ?? others) !== undefined && !types.includes('object')) ||
       asArray(required).some((name) => !Object.hasOwn(asObject(properties), String(name))) ||
       Object.hasOwn(asObject(properties), '__brand')
-    return !isOdd && this.isCarried(items, place === 'none' ? 'none' : 'items')
+    return !isOdd && this.isCarried(items, owner === 'none' ? 'none' : 'items')
   }
 
   /** The checker would merge other members, such as two strings with different patterns. */

@@ -1,22 +1,22 @@
-// A look is one thing that the compiler asked of the disk, with what it saw. One that found nothing counts too.
+// A read is one thing that the compiler asked of the disk, with what it saw. One that found nothing counts too.
 import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs'
 import { join, sep } from 'node:path'
 import { decodeText } from '../../files'
 import { digestOf } from './digest'
 
 /** A file's `content`, the `type` of a path, the `target` of its links, or a folder's `entries`. */
-export type LookKind = 'content' | 'type' | 'target' | 'entries'
+export type ReadKind = 'content' | 'type' | 'target' | 'entries'
 
 /** `detail` is the stamp of an installed file, or the extensions that a folder was listed for. */
-export type Look = [kind: LookKind, path: string, seen: string, detail?: string | undefined]
+export type DiskRead = [kind: ReadKind, path: string, seen: string, detail?: string | undefined]
 
 export const NOTHING = 'none'
 
 /** File systems count time in steps of up to this, so a file can change twice under one stamp. */
 const CLOCK_STEP_MS = 2000
 
-/** Takes a look. It never throws: what cannot be read is nothing, as it is to the compiler. */
-export function see(kind: LookKind, path: string, detail?: string): string {
+/** Reads the disk. It never throws: what cannot be read is nothing, as it is to the compiler. */
+export function see(kind: ReadKind, path: string, detail?: string): string {
   try {
     if (kind === 'content') return digestOf(readFileSync(path))
     if (kind === 'entries') return digestOf(entriesOf(path, detail?.split(' ')).join('/'))
@@ -42,21 +42,21 @@ function entriesOf(folder: string, extensions: string[] | undefined): string[] {
 
 /** What the disk has now, where that is what the compiler saw. */
 export interface Unchanged {
-  /** The same looks, with today's stamps. */
-  looks: Look[]
+  /** The same reads, with today's stamps. */
+  reads: DiskRead[]
   isRestamped: boolean
   /** The text of the app's own files. */
   text: () => string
 }
 
-/** Takes some looks again. Gives the path of the first that differs, if one does. */
-export function lookAgain(before: Look[]): Unchanged | { changed: string } {
+/** Repeats some reads. Gives the path of the first that differs, if one does. */
+export function readAgain(before: DiskRead[]): Unchanged | { changed: string } {
   const ownModules = join(__dirname, '..', '..') + sep
   const own: Buffer[] = []
-  const looks: Look[] = []
+  const reads: DiskRead[] = []
   let isRestamped = false
-  for (const look of before) {
-    const [kind, path, seen, detail] = look
+  for (const read of before) {
+    const [kind, path, seen, detail] = read
     const isContent = kind === 'content' && seen !== NOTHING
     const isInstalled =
       /[\\/]node_modules[\\/]/.test(path) || (path.startsWith(ownModules) && path.endsWith('.js'))
@@ -65,17 +65,17 @@ export function lookAgain(before: Look[]): Unchanged | { changed: string } {
       const isUntouched = stamp !== undefined && stamp === detail
       if (!isUntouched && see(kind, path) !== seen) return { changed: path }
       isRestamped ||= stamp !== undefined && !isUntouched
-      looks.push([kind, path, seen, stamp ?? ''])
+      reads.push([kind, path, seen, stamp ?? ''])
       continue
     }
     const bytes = isContent ? bytesOf(path) : undefined
     if ((bytes ? digestOf(bytes) : see(kind, path, detail)) !== seen) return { changed: path }
     if (bytes) own.push(bytes)
-    looks.push(look)
+    reads.push(read)
   }
   let text: string | undefined
   return {
-    looks,
+    reads,
     isRestamped,
     text: () => (text ??= own.map((each) => decodeText(each)).join('\n')),
   }

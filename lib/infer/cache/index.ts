@@ -8,9 +8,9 @@ import type { Request } from '../live/protocol'
 import type { Manifest } from '../manifest'
 import { digestOf } from './digest'
 import { CacheFolder } from './folder'
-import { answersAlike, toRounds, type Answerer, type Round } from './interview'
+import { answersAlike, toRounds, type Answer, type Round } from './interview'
 import { allLibraries, librariesNamed } from './libraries'
-import { lookAgain, type Look } from './disk-reads'
+import { readAgain, type DiskRead } from './disk-reads'
 import { fromKept, loadedNow, toKept, type KeptScripts, type Loaded } from './scripts'
 
 const debug = debuglog('routebook')
@@ -30,14 +30,14 @@ export interface Found extends Reading {
 export interface Interviewee {
   /** What the reader is told unasked. */
   opening: unknown
-  answer: Answerer
+  answer: Answer
 }
 
 export type Meet = (inspector: Inspector | undefined, libraries: Library[]) => Interviewee
 
 /** What a reading has followed from. */
 export interface Grounds {
-  looks: Look[] | undefined
+  reads: DiskRead[] | undefined
   opening: unknown
   exchanges: [Request, unknown][]
 }
@@ -49,7 +49,7 @@ interface Interview {
 }
 
 interface Entry extends Reading, Interview {
-  looks: Look[]
+  reads: DiskRead[]
 }
 
 /** The stored readings of one set of routes. No fault of it reaches the app: at worst it has nothing. */
@@ -66,7 +66,7 @@ export class ReadingCache {
   /** `near` is a file of the app, and `asked` all else that the reading is asked for. */
   static open(near: string, routeKeys: string[], asked: unknown): ReadingCache | undefined {
     try {
-      // Under Plug'n'Play the compiler finds packages through Yarn, and not by looks at the disk.
+      // Under Plug'n'Play the compiler finds packages through Yarn, and not by reading the disk.
       const folder = process.versions.pnp ? undefined : CacheFolder.near(near)
       const setting = [__dirname, process.version, process.cwd()]
       const key = digestOf(JSON.stringify([routeKeys, asked, setting]))
@@ -87,7 +87,7 @@ export class ReadingCache {
       const keys = this.folder.keys(this.prefix)
       for (const key of keys) {
         const entry = this.folder.read(key) as Entry | undefined
-        const disk = entry && lookAgain(entry.looks)
+        const disk = entry && readAgain(entry.reads)
         if (!entry || !disk || 'changed' in disk) {
           debug('cache: %s', disk && 'changed' in disk ? `${disk.changed} has changed` : 'damaged')
           this.stale.push(key)
@@ -98,7 +98,7 @@ export class ReadingCache {
         const confirm = (): boolean => this.confirm({ rounds, libraries }, disk.text, meet)
         const isDeferred = mayDefer && keys.length === 1
         if (!isDeferred && !confirm()) continue
-        if (disk.isRestamped) this.write(key, { ...entry, looks: disk.looks })
+        if (disk.isRestamped) this.write(key, { ...entry, reads: disk.reads })
         else this.folder.touch(key)
         const manifest = rekeyed(
           entry.manifest,
@@ -113,9 +113,9 @@ export class ReadingCache {
   }
 
   /** Stores a reading, unless its files have changed since the compiler saw them. */
-  keep(reading: Reading, { looks, opening, exchanges }: Grounds, inspector?: Inspector): void {
+  keep(reading: Reading, { reads, opening, exchanges }: Grounds, inspector?: Inspector): void {
     try {
-      const disk = looks ? lookAgain(looks) : { changed: 'a file' }
+      const disk = reads ? readAgain(reads) : { changed: 'a file' }
       if ('changed' in disk) throw new Error(`${disk.changed} has changed while it was read`)
       const { rounds, moments } = toRounds(opening, exchanges, disk.text)
       const written = moments.length > 0 ? JSON.stringify(reading) : ''
@@ -133,7 +133,7 @@ export class ReadingCache {
       this.write(key, {
         ...reading,
         manifest,
-        looks: disk.looks,
+        reads: disk.reads,
         rounds,
         libraries,
       } satisfies Entry)

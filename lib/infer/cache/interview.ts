@@ -11,10 +11,10 @@ const STARTED_AT = Math.max(Math.floor(performance.timeOrigin), 1e12)
 /** Some questions, and the digest of all answers up to theirs. */
 export type Round = [questions: unknown[], digest: string]
 
-export type Answerer = (request: Request) => unknown
+export type Answer = (request: Request) => unknown
 
 /** Gives undefined where a question fails, since the error's message could hold a value of the app's. */
-export function answererOf(questions: Questions): Answerer {
+export function answerWith(questions: Questions): Answer {
   return ([name, ...args]) => {
     try {
       const answer = (questions[name] as (...given: unknown[]) => unknown)(...args)
@@ -33,8 +33,8 @@ export function toRounds(
   source: () => string,
 ): { rounds: Round[]; moments: number[] } {
   const answers = new Answers(source)
-  const places = new Map<string, number>()
-  let placed = 0
+  const indexes = new Map<string, number>()
+  let indexed = 0
   const rounds: Round[] = []
   let questions: unknown[] = []
   answers.add(opening, false)
@@ -44,8 +44,9 @@ export function toRounds(
       rounds.push([questions, answers.digest()])
       questions = []
     }
-    for (; placed < answers.texts.length; placed++) places.set(answers.texts[placed] ?? '', placed)
-    questions.push(encode(request, places))
+    for (; indexed < answers.texts.length; indexed++)
+      indexes.set(answers.texts[indexed] ?? '', indexed)
+    questions.push(encode(request, indexes))
     answers.add(answer, request[0] === 'probe')
   }
   return { rounds: [...rounds, [questions, answers.digest()]], moments: answers.moments }
@@ -55,7 +56,7 @@ export function toRounds(
 export function answersAlike(
   opening: unknown,
   rounds: Round[],
-  answer: Answerer,
+  answer: Answer,
   source: () => string,
 ): boolean {
   const answers = new Answers(source)
@@ -71,7 +72,7 @@ export function answersAlike(
 
 /** A running digest of answers, less what differs at each start and makes no difference to the reader. */
 class Answers {
-  /** Every string in them, in order. A question names one by its place, so that it is never stored. */
+  /** Every string in them, in order. A question names one by its index, so that it is never stored. */
   readonly texts: string[] = []
   /** The times since the process began that were among them. */
   readonly moments: number[] = []
@@ -146,9 +147,9 @@ function partsOf(value: object): [kind: string, parts: unknown[]] {
 }
 
 /** Writes a question as JSON, in which an object stands for what JSON lacks. Throws at what no question holds. */
-function encode(value: unknown, places: Map<string, number>): unknown {
-  const inner = (each: unknown): unknown => encode(each, places)
-  if (typeof value === 'string') return places.has(value) ? { text: places.get(value) } : value
+function encode(value: unknown, indexes: Map<string, number>): unknown {
+  const inner = (each: unknown): unknown => encode(each, indexes)
+  if (typeof value === 'string') return indexes.has(value) ? { text: indexes.get(value) } : value
   if (value === undefined) return {}
   if (typeof value === 'bigint') return { bigint: String(value) }
   if (typeof value === 'number' && !Number.isFinite(value)) return { number: String(value) }

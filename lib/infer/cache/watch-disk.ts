@@ -5,16 +5,16 @@ import { resolve } from 'node:path'
 import type { ts } from 'ts-morph'
 import { digestOf } from './digest'
 import { seeking, soughtEndings } from './listing'
-import { NOTHING, see, type Look, type LookKind } from './disk-reads'
+import { NOTHING, see, type DiskRead, type ReadKind } from './disk-reads'
 
 type Call = (...args: unknown[]) => unknown
 
 /** Nothing reads in these ways now. If something comes to, its reading is not kept. */
 const UNWATCHED = ['openSync', 'opendirSync', 'accessSync', 'readlinkSync', 'globSync']
 
-/** Notes every look at the disk. It must be made before the compiler is loaded, which keeps some functions. */
+/** Notes every read of the disk. It must be made before the compiler is loaded, which keeps some functions. */
 export class DiskWatch {
-  private readonly seen = new Map<string, Look>()
+  private readonly seen = new Map<string, DiskRead>()
   private isOn = false
   private isReliable = true
 
@@ -46,12 +46,12 @@ export class DiskWatch {
     this.isOn = true
   }
 
-  /** Gives the looks, the likeliest to change first. There are none if one saw two things. */
-  looks(): Look[] | undefined {
+  /** Gives the reads, the likeliest to change first. There are none if one saw two things. */
+  reads(): DiskRead[] | undefined {
     if (!this.isReliable) return undefined
     const wasRead = (path: string): boolean =>
       (this.seen.get(keyOf(['content', path, '']))?.[2] ?? NOTHING) !== NOTHING
-    const isInstalled = ([, path]: Look): number => Number(path.includes('node_modules'))
+    const isInstalled = ([, path]: DiskRead): number => Number(path.includes('node_modules'))
     return [...this.seen.values()]
       .filter(([kind, path, seen]) => !(kind === 'type' && seen === 'file' && wasRead(path)))
       .sort((a, b) => isInstalled(a) - isInstalled(b))
@@ -63,24 +63,24 @@ export class DiskWatch {
     try {
       bytes = read(path) as Buffer
     } finally {
-      this.note(['content', this.placeOf(path), bytes ? digestOf(bytes) : NOTHING])
+      this.note(['content', this.toAbsolute(path), bytes ? digestOf(bytes) : NOTHING])
     }
     const encoding: unknown =
       typeof options === 'object' && options ? Reflect.get(options, 'encoding') : options
     return encoding ? bytes.toString(encoding as BufferEncoding) : bytes
   }
 
-  private watch(holder: object, name: string, kind: LookKind): void {
+  private watch(holder: object, name: string, kind: ReadKind): void {
     this.wrap(holder, name, (call, args) => {
-      const path = this.placeOf(args[0])
+      const path = this.toAbsolute(args[0])
       const endings = kind === 'entries' && soughtEndings()
       const detail = endings ? [endings] : []
-      const look = (): Look => [kind, path, see(kind, path, detail[0]), ...detail] as Look
-      if (!this.seen.has(keyOf([kind, path, '', detail[0]]))) this.note(look())
+      const read = (): DiskRead => [kind, path, see(kind, path, detail[0]), ...detail] as DiskRead
+      if (!this.seen.has(keyOf([kind, path, '', detail[0]]))) this.note(read())
       try {
         return call(...args)
       } finally {
-        this.note(look())
+        this.note(read())
       }
     })
   }
@@ -99,18 +99,18 @@ export class DiskWatch {
     })
   }
 
-  private placeOf(path: unknown): string {
+  private toAbsolute(path: unknown): string {
     if (typeof path !== 'string') this.isReliable = false
     return resolve(String(path))
   }
 
-  private note(look: Look): void {
-    const earlier = this.seen.get(keyOf(look))
-    if (!earlier) this.seen.set(keyOf(look), look)
-    else if (earlier[2] !== look[2]) this.isReliable = false
+  private note(read: DiskRead): void {
+    const earlier = this.seen.get(keyOf(read))
+    if (!earlier) this.seen.set(keyOf(read), read)
+    else if (earlier[2] !== read[2]) this.isReliable = false
   }
 }
 
-function keyOf([kind, path, , detail = '']: Look): string {
+function keyOf([kind, path, , detail = '']: DiskRead): string {
   return `${kind}\0${path}\0${detail}`
 }

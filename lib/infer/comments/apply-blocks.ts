@@ -63,9 +63,9 @@ export function applyBlocks(
     const found = types.operation ?? {}
     const merged = (subjects.get(key) ?? []).map(({ target, said }) => {
       const { route, spelling } = target
-      const { method, place } = said.at(-1) ?? said[0]
+      const { method, location } = said.at(-1) ?? said[0]
       const tell = (keys: string[], text: string): void => {
-        const [near, far] = locate(place, keys, written.top)
+        const [near, far] = locate(location, keys, written.top)
         const elsewhere = far ? ` (see ${far.where})` : ''
         remarks.add(near.where, `${method} ${route.path}: ${text}${elsewhere}`)
       }
@@ -224,7 +224,7 @@ function refTo(name: string): string {
 }
 
 function tellGone(
-  { method, path, place }: WrittenOperation,
+  { method, path, location }: WrittenOperation,
   all: Target[],
   remarks: Remarks,
 ): void {
@@ -244,7 +244,7 @@ function tellGone(
       ? ` (it has ${[...new Set(near.map((each) => `${each.method} ${each.path}`))].slice(0, 3).join(', ')})`
       : ''
   remarks.add(
-    place.where,
+    location.where,
     `${method} ${path}: the app has no such route${hint}, so the block is left out`,
   )
 }

@@ -8,7 +8,7 @@ import { METHODS } from '../../schema/version'
 import { hasHole } from './constants'
 import type { Block } from './find-blocks'
 import type { Parsed } from './parse-blocks'
-import { addPlaces, emptyPlace, type Place } from './locations'
+import { addLocations, emptyLocation, type Location } from './locations'
 import type { Remarks } from './remarks'
 import type { Settings } from './settings'
 
@@ -18,13 +18,13 @@ export interface WrittenOperation {
   path: string
   operation: JsonObject
   block: Block
-  place: Place
+  location: Location
 }
 
 export interface Gathered {
   /** In OpenAPI 3, as yet unchecked, and with no paths. */
   document: JsonObject
-  top: Place
+  top: Location
   operations: WrittenOperation[]
 }
 
@@ -32,7 +32,7 @@ interface Item {
   path: string
   item: JsonObject
   block: Block
-  place: Place
+  location: Location
 }
 
 const SHARED = ['components', 'definitions', 'responses', 'parameters', 'securityDefinitions']
@@ -43,28 +43,28 @@ export function gather(parsed: Parsed[], settings: Settings[], remarks: Remarks)
   const definitions = settings.toReversed().map((each): Parsed => ({
     block: { ...each, text: '', hasOwnPaths: true, settings: [each] },
     data: { openapi: '3', ...knownPartOf(each.definition) },
-    place: emptyPlace(remarks.whereIs(each.file, each.line)),
+    location: emptyLocation(remarks.whereIs(each.file, each.line)),
   }))
   let head: JsonObject = {}
   const tags: unknown[] = []
   const items: Item[] = []
-  const top = emptyPlace(definitions.at(-1)?.place.where ?? parsed[0]?.place.where ?? '')
-  for (const { block, data, place } of [...definitions, ...parsed]) {
-    const addPath = (path: string, item: unknown, holder: Place): void => {
+  const top = emptyLocation(definitions.at(-1)?.location.where ?? parsed[0]?.location.where ?? '')
+  for (const { block, data, location } of [...definitions, ...parsed]) {
+    const addPath = (path: string, item: unknown, holder: Location): void => {
       if (block.hasOwnPaths && isObject(item) && !path.startsWith('x-'))
-        items.push({ path, item, block, place: holder.children.get(path) ?? holder })
+        items.push({ path, item, block, location: holder.children.get(path) ?? holder })
     }
     const isDocument = 'openapi' in data || 'swagger' in data
     for (const [key, value] of Object.entries(data)) {
-      const own = place.children.get(key) ?? place
+      const own = location.children.get(key) ?? location
       if (SHARED.includes(key) || (isDocument && HEAD.includes(key))) {
         head = asObject(overlay(head, { [key]: value }))
-        addPlaces(top, { ...place, children: new Map([[key, own]]) })
+        addLocations(top, { ...location, children: new Map([[key, own]]) })
       } else if (key === 'tags') tags.push(...[value].flat())
       else if (key === 'paths')
         for (const entry of Object.entries(asObject(value))) addPath(...entry, own)
       else if (key.startsWith('/') || Object.keys(asObject(value)).some(isMethod))
-        addPath(key, value, place)
+        addPath(key, value, location)
       else if (!key.startsWith('x-') && !isDocument && block.hasOwnPaths)
         remarks.add(own.where, `"${key}" is left out, since it is no path, "components" or "tags"`)
     }
@@ -118,8 +118,8 @@ function operationsOf(own: Item, all: Item[], head: JsonObject): WrittenOperatio
           )
         : given.responses
       const operation = { ...(consumes && { consumes }), ...given, parameters, responses }
-      const place = own.place.children.get(method) ?? own.place
-      return { method: method.toUpperCase(), path, operation, block, place }
+      const location = own.location.children.get(method) ?? own.location
+      return { method: method.toUpperCase(), path, operation, block, location }
     })
 }
 

@@ -85,8 +85,8 @@ function methodsOf({ method }: WrittenOperation): string {
 }
 
 /** Of several routers in one file, a block is about the route that follows it. */
-function nearest(targets: Target[], { place }: WrittenOperation): Target[] {
-  const line = Number(/\d+$/.exec(place.where)?.[0])
+function nearest(targets: Target[], { location }: WrittenOperation): Target[] {
+  const line = Number(/\d+$/.exec(location.where)?.[0])
   const lineOf = ({ route }: Target): number => route.calls.at(-1)?.frames[0]?.line ?? 0
   const lines = targets.map(lineOf).sort((a, b) => a - b)
   const chosen = lines.find((each) => each >= line) ?? lines.at(-1)

@@ -4,19 +4,19 @@ import { asObject, isObject, without, type JsonObject } from '../../schema/json'
 import { TextFault } from '../../schema/parse-json'
 import { parseYamlText } from '../../schema/parse-yaml'
 import type { Block } from './find-blocks'
-import { toPlace, type Place } from './locations'
+import { toLocation, type Location } from './locations'
 import type { Remarks } from './remarks'
 
 export interface Parsed {
   block: Block
   data: JsonObject
-  place: Place
+  location: Location
 }
 
 interface Draft {
   block: Block
   text: string
-  place: Place
+  location: Location
   anchors: Set<string>
   /** The aliases whose anchors are in other blocks. */
   borrowed: Set<string>
@@ -34,7 +34,7 @@ export function parseBlocks(blocks: Block[], remarks: Remarks): Parsed[] {
     const lenders = drafts.filter(({ anchors }) => anchors.has(name))
     const lender = lenders.findLast(({ block }) => block.file === user.block.file) ?? lenders.at(-1)
     if (!lender) return undefined
-    const key = `${lender.place.where} ${name}`
+    const key = `${lender.location.where} ${name}`
     if (!lent.has(key)) {
       // It is undefined meanwhile, for two blocks that borrow from each other, and if it is broken.
       lent.set(key, undefined)
@@ -62,12 +62,12 @@ export function parseBlocks(blocks: Block[], remarks: Remarks): Parsed[] {
   }
 
   return drafts.flatMap((draft) => {
-    const { block, text, place } = draft
+    const { block, text, location } = draft
     try {
       const data = parse(draft)
-      if (isObject(data)) return { block, place, data: without(data, BORROWED) }
+      if (isObject(data)) return { block, location, data: without(data, BORROWED) }
       if (data !== undefined)
-        remarks.add(place.where, 'the block is left out, since it has no path and no component')
+        remarks.add(location.where, 'the block is left out, since it has no path and no component')
     } catch (error) {
       const { offset, message } = error as TextFault
       const line = block.line + text.slice(0, offset).split('\n').length - 1
@@ -103,7 +103,13 @@ function toDraft(block: Block, remarks: Remarks): Draft {
   })
   const whereAt = (offset: number): string =>
     remarks.whereIs(block.file, block.line + lines.linePos(offset).line - 1)
-  return { block, text, anchors, borrowed, place: toPlace(document.contents, whereAt(0), whereAt) }
+  return {
+    block,
+    text,
+    anchors,
+    borrowed,
+    location: toLocation(document.contents, whereAt(0), whereAt),
+  }
 }
 
 /** Lists the ways to take a block's indentation. The first is swagger-jsdoc's, which trims it. */

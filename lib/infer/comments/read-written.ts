@@ -6,7 +6,7 @@ import { mendOperation, mendSecurity } from './mend-operation'
 import { mendSchema } from './mend-schema'
 import type { Mend } from './mend-values'
 import { parseBlocks } from './parse-blocks'
-import { locate, type Place } from './locations'
+import { locate, type Location } from './locations'
 import type { Remarks } from './remarks'
 import type { Settings } from './settings'
 
@@ -18,12 +18,12 @@ export interface Written {
   schemas: JsonObject
   schemes: JsonObject
   operations: WrittenOperation[]
-  top: Place
+  top: Location
 }
 
 export function readWritten(blocks: Block[], settings: Settings[], remarks: Remarks): Written {
   const { document, top, operations } = gather(parseBlocks(blocks, remarks), settings, remarks)
-  const mended = (mend: Mend, value: unknown, start: Place, keys: string[] = []): unknown => {
+  const mended = (mend: Mend, value: unknown, start: Location, keys: string[] = []): unknown => {
     const tell = (at: string[], text: string, isSlip?: boolean): void => {
       const [near, far] = locate(start, at, top)
       remarks.add((far ?? near).where, text, isSlip)
@@ -51,7 +51,7 @@ export function readWritten(blocks: Block[], settings: Settings[], remarks: Rema
     schemes: section('securitySchemes', 'securityDefinitions', mendScheme),
     operations: operations.map((each) => ({
       ...each,
-      operation: asObject(mended(mendOperation, each.operation, each.place)),
+      operation: asObject(mended(mendOperation, each.operation, each.location)),
     })),
     top,
   }

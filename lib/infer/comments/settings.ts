@@ -21,7 +21,7 @@ export function settingsIn(file: ts.SourceFile, constants: Constants): Settings[
       return []
     const { swaggerDefinition, definition = swaggerDefinition, apis } = asObject(constants.of(node))
     if (definition === undefined) return []
-    return { definition: asObject(definition), apis: [apis].flat(), ...placeOf(node) }
+    return { definition: asObject(definition), apis: [apis].flat(), ...locationOf(node) }
   })
 }
 
@@ -35,12 +35,12 @@ export function baseComponentsIn(file: ts.SourceFile, constants: Constants): Set
     .flatMap((call) =>
       call.arguments.flatMap((each) => {
         const { components } = asObject(constants.of(each))
-        return components ? { definition: { components }, apis: [], ...placeOf(call) } : []
+        return components ? { definition: { components }, apis: [], ...locationOf(call) } : []
       }),
     )
 }
 
-function placeOf(node: ts.Node): Pick<Settings, 'file' | 'line'> {
+function locationOf(node: ts.Node): Pick<Settings, 'file' | 'line'> {
   const file = node.getSourceFile()
   return { file: file.fileName, line: file.getLineAndCharacterOfPosition(node.getStart()).line + 1 }
 }

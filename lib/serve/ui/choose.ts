@@ -1,7 +1,7 @@
 import { realpathSync } from 'node:fs'
 import type { Options } from '../../../types/openapi'
 import { describeValue, RoutebookError, warn } from '../../errors'
-import type { Places } from './files'
+import type { SearchPaths } from './files'
 import { redoc } from './redoc'
 import { scalar } from './scalar'
 import { swaggerUi } from './swagger-ui'
@@ -15,10 +15,10 @@ export const UIS = { 'swagger-ui': swaggerUi, scalar, redoc }
  */
 export function chooseUis({ htmlui, uiFolder }: Options, isCompat: boolean): Ui[] {
   const names = new Set<unknown>(htmlui === true ? ['swagger-ui'] : [htmlui || []].flat())
-  const places = { folder: uiFolder, entry: mainFile() }
+  const searchPaths = { folder: uiFolder, entry: mainFile() }
   return [...names].flatMap((name) => {
     try {
-      return uiNamed(name, places)
+      return uiNamed(name, searchPaths)
     } catch (error) {
       if (!(error instanceof RoutebookError) || !(isCompat || names.has('swagger-ui'))) throw error
       warn(error.code, error.message)
@@ -27,9 +27,9 @@ export function chooseUis({ htmlui, uiFolder }: Options, isCompat: boolean): Ui[
   })
 }
 
-function uiNamed(name: unknown, places: Places): Ui {
+function uiNamed(name: unknown, searchPaths: SearchPaths): Ui {
   const [, make] = Object.entries(UIS).find(([each]) => each === name) ?? []
-  if (make) return make(places)
+  if (make) return make(searchPaths)
   throw new RoutebookError(
     'ROUTEBOOK_BAD_OPTION',
     `The option "htmlui" holds ${describeValue(name)}. The UIs are ${Object.keys(UIS).join(', ')}.`,

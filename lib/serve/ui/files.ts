@@ -14,7 +14,7 @@ const TYPES: Record<string, string> = {
 }
 
 /** Where to look for a UI's files. */
-export interface Places {
+export interface SearchPaths {
   /** The option `uiFolder`. */
   folder?: string | undefined
   /** A file of the app's, from which packages are resolved. */
@@ -32,10 +32,10 @@ export interface Peer {
 }
 
 /** Finds a peer's build: in `uiFolder`, then as the app would, and last beside routebook. */
-export function findBuild({ name, id, folder, build }: Peer, places: Places): string {
-  const deployed = places.folder === undefined ? undefined : join(places.folder, build)
+export function findBuild({ name, id, folder, build }: Peer, searchPaths: SearchPaths): string {
+  const deployed = searchPaths.folder === undefined ? undefined : join(searchPaths.folder, build)
   if (deployed && isFile(deployed)) return deployed
-  const starts = [places.entry ?? [], join(process.cwd(), 'index.js')].flat()
+  const starts = [searchPaths.entry ?? [], join(process.cwd(), 'index.js')].flat()
   for (const start of [...starts, undefined]) {
     try {
       const resolved = (start ? createRequire(start) : require).resolve(id)

@@ -1,5 +1,5 @@
 import { toResource, type Resource } from '../resource'
-import { assetOf, findBuild, type Places } from './files'
+import { assetOf, findBuild, type SearchPaths } from './files'
 import { PREPARE_PAGE, withoutEvalProbe } from './prepare-page'
 import type { Ui } from './ui'
 
@@ -15,8 +15,8 @@ const MAKER = `data:image/svg+xml,${encodeURIComponent(
 /** Redoc 3 has a menu there that hands the document to chat services, and no setting for it. */
 const STYLE = "body { margin: 0 }\n[data-testid='page-actions'] { display: none !important }\n"
 
-export function redoc(places: Places): Ui {
-  const build = findBuild(PEER, places)
+export function redoc(searchPaths: SearchPaths): Ui {
+  const build = findBuild(PEER, searchPaths)
   const script = (): Resource =>
     assetOf(
       () => build,

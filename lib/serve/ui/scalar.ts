@@ -1,4 +1,4 @@
-import { assetOf, findBuild, type Places } from './files'
+import { assetOf, findBuild, type SearchPaths } from './files'
 import { PREPARE_PAGE, withoutEvalProbe } from './prepare-page'
 import type { Ui } from './ui'
 
@@ -17,8 +17,8 @@ const LOCAL_ONLY = {
   showDeveloperTools: 'never',
 }
 
-export function scalar(places: Places): Ui {
-  const build = findBuild(PEER, places)
+export function scalar(searchPaths: SearchPaths): Ui {
+  const build = findBuild(PEER, searchPaths)
   return {
     name: 'scalar',
     title: 'Scalar',

@@ -1,6 +1,6 @@
 import { dirname, join } from 'node:path'
 import { isObject, type JsonObject } from '../../schema/json'
-import { assetOf, type Places } from './files'
+import { assetOf, type SearchPaths } from './files'
 import type { Ui } from './ui'
 
 const FILES = [
@@ -8,7 +8,7 @@ const FILES = [
   ...['favicon-16x16.png', 'favicon-32x32.png', 'oauth2-redirect.html', 'oauth2-redirect.js'],
 ]
 
-export function swaggerUi({ folder }: Places, settings: JsonObject = {}): Ui {
+export function swaggerUi({ folder }: SearchPaths, settings: JsonObject = {}): Ui {
   const source = toSource(settings)
   // The package is named in place, where tools that trace a deployment's files can see it.
   const pathOf = (name: string): string =>

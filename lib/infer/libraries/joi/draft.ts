@@ -21,7 +21,7 @@ import {
   tighten,
 } from '../schemas/keywords'
 import { markOf, NOT_KNOWN } from '../schemas/stand-ins'
-import { concatenated, eraOf, insidesOf, type Era, type Insides } from './internals'
+import { concatenated, eraOf, internalsOf, type Era, type Internals } from './internals'
 import { keywordsOfRule } from './rules'
 
 export interface JoiDraft extends Draft {
@@ -54,7 +54,7 @@ export function draftOf(source: unknown, options: unknown, probing: Probing): Jo
 
 function fieldOf(source: unknown, context: Context): JoiField {
   context.found.era ??= eraOf(source)
-  const field = ofInsides(insidesOf(source), context)
+  const field = ofInternals(internalsOf(source), context)
   return {
     ...field,
     schema: context.parts.named(source, field.schema, wordsFor(context.preferences)),
@@ -70,12 +70,12 @@ function wordsFor({ allowUnknown, stripUnknown, presence, noDefaults }: JsonObje
   return Object.entries(words).flatMap(([word, applies]) => (applies ? word : []))
 }
 
-function ofInsides(insides: Insides, outer: Context): JoiField {
+function ofInternals(internals: Internals, outer: Context): JoiField {
   if (outer.depth > MAX_DEPTH) return ANY_FIELD
-  const preferences = { ...outer.preferences, ...insides.preferences }
+  const preferences = { ...outer.preferences, ...internals.preferences }
   const context = { ...outer, preferences, depth: outer.depth + 1 }
-  if (insides.conditions.length > 0) return ofConditions(insides, context)
-  const { flags } = insides
+  if (internals.conditions.length > 0) return ofConditions(internals, context)
+  const { flags } = internals
   if (types.isNativeError(flags.error))
     context.found.errors.push(context.probing.refer(flags.error))
   if (flags.failover !== undefined) return ANY_FIELD
@@ -83,7 +83,7 @@ function ofInsides(insides: Insides, outer: Context): JoiField {
   const presence = flags.presence ?? preferences.presence
   const isRequired = presence === 'required'
   // What counts as empty is as good as absent.
-  const empty = flags.empty && !isRequired ? insidesOf(flags.empty).allowed : []
+  const empty = flags.empty && !isRequired ? internalsOf(flags.empty).allowed : []
   const hasDefault = !isRequired && !preferences.noDefaults && isPlainData(flags.default)
   const notes = keywords({
     description: textIn(flags.description),
@@ -91,7 +91,7 @@ function ofInsides(insides: Insides, outer: Context): JoiField {
     examples: orNone(asArray(flags.examples).filter((each) => isPlainData(each))),
   })
   return {
-    schema: { ...withValues(ofType(insides, context), insides, empty), ...notes },
+    schema: { ...withValues(ofType(internals, context), internals, empty), ...notes },
     isRequired,
     isForbidden: presence === 'forbidden',
     isFilled: hasDefault,
@@ -100,11 +100,11 @@ function ofInsides(insides: Insides, outer: Context): JoiField {
 }
 
 /** `when()` is left loose: the schema takes in what each of its branches takes. */
-function ofConditions(insides: Insides, context: Context): JoiField {
-  const base = { ...insides, conditions: [] }
-  const all = insides.conditions
+function ofConditions(internals: Internals, context: Context): JoiField {
+  const base = { ...internals, conditions: [] }
+  const all = internals.conditions
     .flat()
-    .map((branch) => ofInsides(concatenated(base, insidesOf(branch)), context))
+    .map((branch) => ofInternals(concatenated(base, internalsOf(branch)), context))
   const open = all.filter(({ isForbidden }) => !isForbidden).map(({ schema }) => schema)
   return {
     schema: open.reduce((a, b) => loosest(a, b, context.parts.open), open[0] ?? {}),
@@ -114,7 +114,11 @@ function ofConditions(insides: Insides, context: Context): JoiField {
 }
 
 /** `valid()` lists all that is taken, and `allow()` what is taken whatever the rules say. */
-function withValues(schema: JsonObject, { flags, allowed }: Insides, empty: unknown[]): JsonObject {
+function withValues(
+  schema: JsonObject,
+  { flags, allowed }: Internals,
+  empty: unknown[],
+): JsonObject {
   const values = [...new Set([...allowed, ...empty])].filter((each) => each !== undefined)
   if (values.length === 0) return schema
   const listed = values.filter(isScalar)
@@ -139,20 +143,20 @@ function withConstants(schema: JsonObject, values: unknown[]): JsonObject {
   return { anyOf: [...choices, isOnlyNull ? { type: 'null' } : enumOf(values)] }
 }
 
-function ofType(insides: Insides, context: Context): JsonObject {
-  const ruled = insides.rules.reduce(
-    (schema, rule) => tighten(schema, keywordsOfRule(rule, insides)),
-    baseOf(insides, context),
+function ofType(internals: Internals, context: Context): JsonObject {
+  const ruled = internals.rules.reduce(
+    (schema, rule) => tighten(schema, keywordsOfRule(rule, internals)),
+    baseOf(internals, context),
   )
-  const custom = insides.rules.flatMap(({ name, args }) => {
+  const custom = internals.rules.flatMap(({ name, args }) => {
     const fn = name === 'custom' && markOf(args.method, context.probing)
     return fn ? { kind: 'reports', fn } : []
   })
   const schema = tighten(ruled, {
-    minLength: insides.type === 'string' && !saysLength(ruled) ? 1 : undefined,
+    minLength: internals.type === 'string' && !saysLength(ruled) ? 1 : undefined,
     $rules: orNone(custom),
   })
-  return insides.flags.single ? unite([schema, asObject(schema.items)]) : schema
+  return internals.flags.single ? unite([schema, asObject(schema.items)]) : schema
 }
 
 /** Joi refuses empty text unless it is told otherwise. A format says so already. */
@@ -160,8 +164,8 @@ function saysLength({ minLength, format }: JsonObject): boolean {
   return minLength !== undefined || format !== undefined
 }
 
-function baseOf(insides: Insides, context: Context): JsonObject {
-  const { type, flags, terms, choices } = insides
+function baseOf(internals: Internals, context: Context): JsonObject {
+  const { type, flags, terms, choices } = internals
   switch (type) {
     case 'string':
     case 'number':
@@ -180,7 +184,7 @@ function baseOf(insides: Insides, context: Context): JsonObject {
     case 'array':
       return ofArray(terms, context)
     case 'object':
-      return ofObject(insides, context)
+      return ofObject(internals, context)
     case 'alternatives':
       return choices.length > 0 ? unite(schemasOf(choices, context)) : {}
     default:
@@ -195,7 +199,7 @@ function schemasOf(sources: unknown[], context: Context): JsonObject[] {
 
 function ofArray({ items, ordered }: JsonObject, context: Context): JsonObject {
   const choices = schemasOf(asArray(items), context)
-  const needed = asArray(items).filter((each) => insidesOf(each).flags.presence === 'required')
+  const needed = asArray(items).filter((each) => internalsOf(each).flags.presence === 'required')
   return keywords({
     type: 'array',
     prefixItems: orNone(asArray(ordered).map((each) => fieldOf(each, context).schema)),
@@ -204,7 +208,7 @@ function ofArray({ items, ordered }: JsonObject, context: Context): JsonObject {
   })
 }
 
-function ofObject({ keys, flags, terms }: Insides, context: Context): JsonObject {
+function ofObject({ keys, flags, terms }: Internals, context: Context): JsonObject {
   const fields = new Map<string, Field>()
   for (const [name, source] of keys ?? []) {
     const field = fieldOf(source, context)

@@ -1,4 +1,4 @@
-// Joi was rewritten for version 16. This gives the insides of a schema of either kind in one form.
+// Joi was rewritten for version 16. This gives the internals of a schema of either kind in one form.
 // `describe()` would lose which object each inner schema is, and with that its name.
 import { types } from 'node:util'
 import { asArray, asObject, type JsonObject } from '../../../schema/json'
@@ -8,7 +8,7 @@ import { isPlain, NOT_KNOWN } from '../schemas/stand-ins'
 /** The first version whose results and errors have the form that a schema's have. */
 export type Era = 10 | 11 | 16
 
-export interface Insides {
+export interface Internals {
   type: string
   /** Under the names that they have from version 16 on. */
   flags: JsonObject
@@ -25,7 +25,7 @@ export interface Insides {
   choices: unknown[]
 }
 
-const ANY: Insides = {
+const ANY: Internals = {
   type: 'any',
   flags: {},
   preferences: {},
@@ -43,14 +43,14 @@ export function eraOf(value: unknown): Era | undefined {
   return dataOf(value, '_currentJoi') ? 11 : 10
 }
 
-export function insidesOf(schema: unknown): Insides {
+export function internalsOf(schema: unknown): Internals {
   const era = eraOf(schema)
   if (!era) return ofLiteral(schema)
   return era === 16 ? ofNew(asObject(schema)) : ofOld(asObject(schema))
 }
 
 /** Gives what `concat()` would make of two schemas. */
-export function concatenated(base: Insides, added: Insides): Insides {
+export function concatenated(base: Internals, added: Internals): Internals {
   const isReplaced = ({ name }: { name: string }): boolean =>
     /^(?:min|max|length)$/.test(name) && added.rules.some((rule) => rule.name === name)
   const terms = Object.entries(added.terms).filter(([, list]) => asArray(list).length > 0)
@@ -68,7 +68,7 @@ export function concatenated(base: Insides, added: Insides): Insides {
 }
 
 /** Reads what `Joi.compile()` takes. */
-function ofLiteral(value: unknown): Insides {
+function ofLiteral(value: unknown): Internals {
   if (value === undefined) return ANY
   if (Array.isArray(value)) return { ...ANY, type: 'alternatives', choices: value }
   if (types.isRegExp(value))
@@ -81,7 +81,7 @@ function ofLiteral(value: unknown): Insides {
   }
 }
 
-function ofNew(schema: JsonObject): Insides {
+function ofNew(schema: JsonObject): Internals {
   const terms = asObject(schema.$_terms)
   const { _values: values, _refs: references } = asObject(schema._valids)
   return {
@@ -109,7 +109,7 @@ function typeOf({ type, _definition: definition }: JsonObject): string {
   return isBuiltIn.test(String(type)) ? String(type) : (found?.[1] ?? 'any')
 }
 
-function ofOld(schema: JsonObject): Insides {
+function ofOld(schema: JsonObject): Internals {
   const terms = asObject(schema._inner)
   const { allowOnly, allowUnknown, timestamp, ...flags } = asObject(schema._flags)
   const branches = asArray(terms.matches).map(branchesOf)
@@ -158,7 +158,7 @@ function branchesOf(match: unknown): unknown[] {
   ]
 }
 
-function keysIn(children: unknown): Insides['keys'] {
+function keysIn(children: unknown): Internals['keys'] {
   if (!Array.isArray(children)) return undefined
   return Array.from(children, asObject).map(({ key, schema }) => [String(key), schema])
 }

@@ -1,7 +1,7 @@
 // The keywords for the rules of each of Joi's types.
 import { asObject, type JsonObject } from '../../../schema/json'
 import { patternOf } from '../schemas/keywords'
-import type { Insides } from './internals'
+import type { Internals } from './internals'
 
 const FORMATS: Partial<Record<string, string>> = {
   email: 'email',
@@ -24,8 +24,8 @@ const COUNTED: Partial<Record<string, string>> = {
 }
 
 export function keywordsOfRule(
-  { name, args }: Insides['rules'][number],
-  { type, flags }: Insides,
+  { name, args }: Internals['rules'][number],
+  { type, flags }: Internals,
 ): JsonObject {
   // A limit may be a reference to another field.
   const limit = Number.isFinite(args.limit) ? args.limit : undefined

@@ -5,7 +5,14 @@ import { AS_BEFORE } from '../../run/merge'
 import type { Outcome, Path } from '../../run/path'
 import { boolean, DELETED, isNullish, stringOf, UNDEFINED, union, unknown } from '../../run/values'
 import type { Atom, Value } from '../../run/values'
-import { fieldValue, getterValue, isNested, nestedValue, type Owner, type Place } from './members'
+import {
+  fieldValue,
+  getterValue,
+  isNested,
+  nestedValue,
+  type Owner,
+  type Embedding,
+} from './members'
 import { handleOf, LIBRARY, schemaOf, valueAt, type Model } from './models'
 import { dataIn, isUnread, populated } from './projection'
 import { isBarred, refuseDuplicates, refuseInvalid } from './refusals'
@@ -31,7 +38,7 @@ export class Document implements Acting, Owner {
   constructor(
     readonly model: Model,
     view: View,
-    private readonly place?: Place,
+    private readonly embedding?: Embedding,
     from?: string,
   ) {
     this.atom = { kind: 'unknown', schema: { type: 'object' }, behaviour: this, truth: true, from }
@@ -40,8 +47,8 @@ export class Document implements Acting, Owner {
     this.unsaved = new State<Write[]>(this.atom, 'unsaved', [])
   }
 
-  another(model: Model, view: View, place?: Place): Value {
-    return new Document(model, view, place).value
+  another(model: Model, view: View, embedding?: Embedding): Value {
+    return new Document(model, view, embedding).value
   }
 
   member(_self: Atom, name: string, path: Path, machine: Machine): Value | undefined {
@@ -114,8 +121,8 @@ export class Document implements Acting, Owner {
         }
       })
     const before = [...new Set(this.unsaved.on(path).flat())]
-    if (!this.place) return this.unsaved.change(path, () => [...before, ...writes])
-    const { parent, name } = this.place
+    if (!this.embedding) return this.unsaved.change(path, () => [...before, ...writes])
+    const { parent, name } = this.embedding
     parent.wrote(
       writes.map((each) => ({ ...each, name: `${name}.${each.name}` })),
       path,
@@ -168,7 +175,7 @@ export class Document implements Acting, Owner {
         return this.itself(call)
       case 'deleteOne':
       case 'remove':
-        if (model.major < 8 || this.place) return this.itself(call)
+        if (model.major < 8 || this.embedding) return this.itself(call)
         return machine.invoke(valueAt(model.root, machine), name, [], path)
       case 'update':
       case 'updateOne':

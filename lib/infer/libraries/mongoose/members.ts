@@ -15,13 +15,13 @@ import { storeItems, type Write } from './writes'
 export interface Owner extends Required<Pick<Acting, 'member' | 'assigned'>> {
   model: Model
   /** Makes a document that this one holds. */
-  another(model: Model, view: View, place?: Place): Value
+  another(model: Model, view: View, embedding?: Embedding): Value
   wrote(writes: Write[], path: Path, machine: Machine): void
   plain(form: Form, path: Path, machine: Machine): Value
 }
 
 /** Where a subdocument is. */
-export interface Place {
+export interface Embedding {
   parent: Owner
   name: string
 }

@@ -6,7 +6,7 @@ import { FALSE, literal, type Value } from '../../run/values'
 import type { ForeignCall } from '../library'
 import { CODED_ISSUE, hasClass, hidden, issuesOf, message, tell } from '../schemas/errors'
 
-export type Edition = '3' | '4' | 'mini'
+export type Variant = '3' | '4' | 'mini'
 
 /** With a function to map them, the messages are whatever that gives. */
 function messages(isMapped: boolean): JsonObject {
@@ -45,17 +45,17 @@ const VIEWS: Partial<Record<string, (isMapped: boolean) => JsonObject>> = {
   prettifyError: () => ({ type: 'string' }),
 }
 
-export function zodError(edition: Edition, path: Path, machine: Machine): Value {
+export function zodError(variant: Variant, path: Path, machine: Machine): Value {
   const issues = issuesOf(CODED_ISSUE, path, machine)
   const view = (schemaOf: (isMapped: boolean) => JsonObject): Value =>
     machine.native('view', (call) =>
       give(call, machine.described(schemaOf(call.args.length > 0), call.path)),
     )
-  const name = literal(edition === 'mini' ? '$ZodError' : 'ZodError')
+  const name = literal(variant === 'mini' ? '$ZodError' : 'ZodError')
   const methods = { flatten: view(flattened), format: view(formatted), isEmpty: FALSE }
   const formErrors = machine.described(flattened(false), path)
   const [shown, kept]: [Record<string, Value>, Record<string, Value>] =
-    edition === '3'
+    variant === '3'
       ? [
           { issues, name },
           { ...methods, message: message(), errors: issues, formErrors },
@@ -65,7 +65,7 @@ export function zodError(edition: Edition, path: Path, machine: Machine): Value 
           { ...methods, issues },
         ]
   const classes = [
-    ...(edition === 'mini' ? [] : ['ZodError', 'ZodRealError']),
+    ...(variant === 'mini' ? [] : ['ZodError', 'ZodRealError']),
     '$ZodError',
     'Error',
   ]

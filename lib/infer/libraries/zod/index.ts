@@ -9,7 +9,7 @@ import { asTruth, check, orThrow, promised, standardOf, type Subject } from '../
 import { Drafter } from '../schemas/drafter'
 import { CODED_ISSUE } from '../schemas/errors'
 import { lenient, replay, replaying } from '../schemas/replay'
-import { callOnError, zodError, type Edition } from './errors'
+import { callOnError, zodError, type Variant } from './errors'
 import { fromZod3, isZod3 } from './version-3'
 import { fromZod4, isZod4 } from './version-4'
 
@@ -32,7 +32,7 @@ export const zod: Library = {
   probes: {
     draft: (probing, side: Side, schema: object) =>
       new Drafter(probing, side, isZod4(schema) ? fromZod4 : fromZod3).draft(schema),
-    edition(_probing, schema: object): Edition {
+    variant(_probing, schema: object): Variant {
       if (!isZod4(schema)) return '3'
       return (dataOf(schema, '_zod', 'traits') as Set<string>).has('ZodType') ? '4' : 'mini'
     },
@@ -85,8 +85,8 @@ function isLiveSchema(atom: Value[number]): boolean {
 function parse(name: string, schema: unknown, data: Value | undefined, call: Call): Outcome[] {
   const { machine } = call
   const checked = check(subjectOf(schema), data, call)
-  const edition = machine.probe('zod', 'edition', schema) as Edition
-  const error = (path: Path): Value => zodError(edition, path, machine)
+  const variant = machine.probe('zod', 'variant', schema) as Variant
+  const error = (path: Path): Value => zodError(variant, path, machine)
   const isAsync = /Async$|^spa$/.test(name)
   if (name.startsWith('validate')) return promised(asTruth(checked), isAsync)
   if (!name.startsWith('s')) return orThrow(checked, error, call, isAsync)

@@ -22,6 +22,7 @@ export function makeApp(converter: Converter, live: Live): App {
   const assigned = found(
     /(?<!\b(?:this|req|request|res)|exports)\.([\w$]+)\s*(?:=(?!=)|\+\+|--|[-+|&?]+=)/g,
   )
+  const fromEnvironment = found(/(?<![\w$])([\w$]+)\s*[:=](?=[^\n,;{]{0,80}\bprocess\.env\b)/g)
   const known = new Map<string, boolean>()
   const isInSource = (value: string): boolean => {
     if (!known.has(value))
@@ -43,6 +44,7 @@ export function makeApp(converter: Converter, live: Live): App {
     stores: new Map(),
     isInSource,
     isAssigned: (name) => assigned().has(name),
+    isFromEnvironment: (name) => fromEnvironment().has(name),
     testsMessages: lazy(() => TESTS_MESSAGE.test(text())),
   }
 }

@@ -55,6 +55,9 @@ export function readRoute(
   const { machine, passesOn } = readWay(route, found, declared, app)
   const { findings } = machine
   const successes = successesOf(machine)
+  // No route is written to crash, so that value is set when the app serves.
+  for (const node of successes.length === 0 ? findings.deadEnds : [])
+    machine.gap(node, 'a method is called on a value that is not set')
   const facts = joinAll(successes.map((path) => path.facts))
 
   const readsBody =

@@ -56,6 +56,16 @@ app.use('/two', (req, res, next) => {
 const signedIn = (req, res, next) => (req.user ? next() : next(Object.assign(new Error('Who?'), { status: 401 })))
 app.get('/two/closed', signedIn, ok)
 app.get('/two/open', (req, res) => res.json({ known: Boolean(req.user) }))
+app.use('/locals', (req, res, next) => {
+  const user = sessions.get(req.get('authorization')?.replace('Bearer ', ''))
+  if (user) res.locals = { ...res.locals, user }
+  next()
+})
+app.get('/locals/closed', (req, res) => (res.locals.user ? res.end() : res.status(401).end()))
+const config = { apiKey: KEY, origin: process.env.ORIGIN, csrfToken: process.env.CSRF }
+app.get('/any-name', (req, res) => (req.headers.api === config.apiKey ? res.end() : res.status(401).end()))
+app.get('/not/origin', (req, res) => (req.headers.origin === config.origin ? res.end() : res.status(403).end()))
+app.get('/not/forged', (req, res) => (req.get('x-check') === config.csrfToken ? res.end() : res.status(403).end()))
 app.get('/optional', (req, res, next) => (req.headers.authorization ? bearer(req, res, next) : next()), ok)
 
 app.get('/not/language', (req, res) => (req.get('x-tenant') ? res.end() : res.status(400).end()))
@@ -93,6 +103,10 @@ describe('credentials that are checked by hand', () => {
       'GET /timed': ['with x-api-key_header; 200; 401', 401, [200, key]],
       'GET /two/closed': [`with bearerAuth; 200; ${REFUSED}`, 401, [200, token]],
       'GET /two/open': ['with bearerAuth or nothing; 200 {known:boolean}', 200],
+      'GET /locals/closed': ['with bearerAuth; 200; 401', 401, [200, token]],
+      'GET /any-name': ['with api_header; 200; 401', 401, [200, { headers: { api: 'a' } }]],
+      'GET /not/origin': ['200; 403', 200],
+      'GET /not/forged': ['header x-check?:string; 200; 403', 200],
       'GET /optional': [`with bearerAuth or nothing; 200; ${REFUSED}`, 200],
       'GET /not/language': ['header x-tenant:string; 200; 400', 400],
       'GET /not/paging': ['query pageToken?:string; 200 {more:boolean}', 200],
@@ -115,6 +129,7 @@ describe('credentials that are checked by hand', () => {
       basicAuth: { type: 'http', scheme: 'basic' },
       'x-api-key_header': { type: 'apiKey', in: 'header', name: 'x-api-key' },
       api_key_query: { type: 'apiKey', in: 'query', name: 'api_key' },
+      api_header: { type: 'apiKey', in: 'header', name: 'api' },
       sid_cookie: { type: 'apiKey', in: 'cookie', name: 'sid' },
     }))
 })

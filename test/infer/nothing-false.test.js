@@ -123,6 +123,7 @@ import { createHash } from 'node:crypto'
 import { format } from 'node:url'
 import express, { type Request } from 'express'
 import openapi from 'routebook'
+import mongoose, { type QueryFilter, type UpdateQuery } from 'mongoose'
 import { z } from 'zod'
 interface Pet { name: string }
 interface User { id: number; password: string }
@@ -132,6 +133,20 @@ const app = express().set('env', 'test').use(express.json(), oapi)
 const named = z.object({ name: z.string() })
 const user: User = { id: 1, password: 'a' }
 app.post('/api/package', (req, res) => { res.json({ url: format(req.body) }) })
+const Pets = mongoose.model<Pet>('Pet', new mongoose.Schema({ name: String }))
+const update = (changes: UpdateQuery<Pet>) => Pets.updateOne({}, changes)
+const count = (filter: QueryFilter<Pet>) => Pets.countDocuments(filter)
+app.put('/api/driver', async (req, res) => { await update(req.body); res.end() })
+app.post('/api/driver', async (req, res) => { await count(req.body); res.end() })
+app.post('/api/details', (req, res) => {
+  try { named.parse(req.body); res.end() } catch (error: any) { res.status(400).json(error.issues) }
+})
+app.put('/api/details', async (req, res) => {
+  try { await named.parseAsync(req.body); res.end() } catch (error: any) { res.status(400).json({ all: error.issues }) }
+})
+const wrap = <T>(res: express.Response, data: T) => res.json({ data })
+const mayFind = (req: any, res: unknown, next: () => void) => { if (req.query.id) req.user = { name: 'a' }; next() }
+app.get('/api/generic', mayFind, (req: any, res) => { wrap(res, { name: req.user?.name }) })
 app.get('/api/alias', (req: AnyRequest, res) => { res.end() })
 app.post('/api/alias', (req: AnyRequest, res) => { res.end() })
 app.post('/api/zod', (req, res) => {
@@ -143,10 +158,16 @@ app.get('/api/bytes', (req, res) => { res.json({ hash: createHash('md5').digest(
 app.get('/api/deleted', (req, res) => { const copy: Partial<User> = { ...user }; delete copy.password; res.json(copy) })
 app.post('/api/valid', oapi.validPath(), (req: Request<object, unknown, Pet>, res) => { res.end() })
 export default app`
+  const ISSUES = '{code:string,path:string|integer[],message:string}[]'
   const app = itReads(
     { 'app.ts': source },
-    { zod: 'zod' },
+    { zod: 'zod', mongoose: 'mongoose' },
     {
+      'PUT /driver': ['body {name?:string}; 200'],
+      'POST /driver': ['200'],
+      'POST /details': [`body named; 200; 400 ${ISSUES}`],
+      'PUT /details': [`body named; 200; 400 {all?:${ISSUES}}`],
+      'GET /generic': ['query id?:string; 200 {data:{name?:string}}'],
       'POST /package': ['200 {url:string}'],
       'GET /alias': ['200'],
       'POST /alias': ['200'],

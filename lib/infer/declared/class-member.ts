@@ -18,6 +18,13 @@ export function classMemberOf(
   const declarations = apparent.isUnion() ? [] : (apparent.getProperty(name)?.declarations ?? [])
   const member = declarations.find(isFunction) ?? declarations[0]
   if (member && ts.isParameter(member)) return member
+  // JavaScript declares a field by assigning to it.
+  if (member && ts.isBinaryExpression(member)) {
+    const isSetOnce =
+      declarations.length === 1 && !!ts.findAncestor(member, ts.isConstructorDeclaration)
+    const isSure = isExact || !overridden(sources).has(member)
+    return isOwn(member) && isSetOnce && isSure ? member.right : undefined
+  }
   if (!member || !isOwn(member) || !ts.isClassLike(member.parent)) return undefined
   if (!isExact && overridden(sources).has(member)) return undefined
   if (ts.isMethodDeclaration(member)) return member.body && member
@@ -60,6 +67,12 @@ export function assignmentsTo(
     .map(({ right }) => right)
 }
 
+/** Lists the fields of `this` that a class in JavaScript sets. */
+function assignedIn(node: ts.ClassLikeDeclaration): string[] {
+  const text = node.flags & ts.NodeFlags.JavaScriptFile ? node.getText() : ''
+  return [...text.matchAll(/\bthis\.([\w$]+)\s*=(?!=)/g)].map(([, name = '']) => name)
+}
+
 const found = new WeakMap<Sources, Set<ts.Node>>()
 
 function overridden(sources: Sources): Set<ts.Node> {
@@ -70,7 +83,7 @@ function overridden(sources: Sources): Set<ts.Node> {
     const base = ts.isClassLike(node) && node.heritageClauses?.[0]?.types[0]
     if (base) {
       const type = sources.checker.getTypeAtLocation(base)
-      const names = node.members.map(({ name }) => name?.getText() ?? '')
+      const names = [...node.members.map(({ name }) => name?.getText() ?? ''), ...assignedIn(node)]
       for (const name of names)
         for (const each of type.getProperty(name)?.declarations ?? []) all.add(each)
     }

@@ -34,7 +34,8 @@ const OTHERS =
 
 export function makeResponse(route: RouteFacts, machine: Machine): Value {
   const outside = new Path(undefined)
-  const locals = machine.object({}, outside, { behaviour: openObject() })
+  const open = openObject()
+  const locals = machine.object({}, outside, { behaviour: open })
   const isKnown = (name: string): boolean => Object.hasOwn(SENDS, name) || OTHERS.test(name)
   const behaviour: Acting = {
     library: 'express',
@@ -56,6 +57,10 @@ export function makeResponse(route: RouteFacts, machine: Machine): Value {
     },
     assigned(name, value, _machine, path) {
       if (name === 'statusCode') path.status = value
+      // What new locals have is absent on the paths that keep the old ones.
+      for (const atom of name === 'locals' ? value : [])
+        for (const [key, own] of path.contentOf(atom).properties)
+          open.assigned?.(key, own, machine, path)
       return name === 'statusCode'
     },
   }

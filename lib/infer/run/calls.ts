@@ -69,6 +69,8 @@ function callForeign(callee: Foreign, name: string, call: Call): Outcome[] {
 export function invokeOn(holder: Value, name: string, call: Call): Outcome[] {
   const atoms = holder.filter((atom) => !isNullish(atom))
   // A method of nothing throws, which no caller plans for. An optional call is the caller's to go on from.
+  if (call.node && holder.length > 0 && atoms.length === 0 && !ts.isOptionalChain(call.node))
+    call.machine.findings.deadEnds.add(call.node)
   return atoms.flatMap((atom) =>
     invokeAtom(atom, name, {
       ...call,

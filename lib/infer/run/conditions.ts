@@ -1,7 +1,8 @@
 // A test splits a path, and each side learns something of the request.
 import { ts } from 'ts-morph'
 import { asArray, type JsonObject } from '../../schema/json'
-import { isAbsent, isPresent, ITEM, keyOf, namesOf, type Fact } from './facts'
+import { credentialAt } from './credentials'
+import { isAbsent, isComparedWithSecret, isPresent, ITEM, keyOf, namesOf, type Fact } from './facts'
 import type { Machine } from './machine'
 import { opened } from './members'
 import type { Outcome, Path } from './path'
@@ -179,9 +180,11 @@ function equalInput(input: Input, other: Atom, isStrict: boolean, testing: Testi
   const learn = (lesson: Lesson): Outcome[] => teach(input, lesson, testing)
   if (other.kind !== 'literal' || other.isSoft) {
     // Two fields that are both absent are equal too.
-    return other.kind === 'input'
-      ? decided(testing.path, undefined)
-      : learn({ yes: input.from ? { presence: 'truthy' } : undefined })
+    if (other.kind === 'input') return decided(testing.path, undefined)
+    const { node, machine } = testing
+    const isSecret = (key: string): boolean => isComparedWithSecret(key, node?.getText() ?? '')
+    const from = input.from ?? credentialAt(input.key, node, machine.findings, isSecret)
+    return learn({ yes: from ? { presence: 'truthy' } : undefined })
   }
   const { value } = other
   if (input.as === 'typeof') {

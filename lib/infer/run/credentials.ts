@@ -14,9 +14,10 @@ export function credentialAt(
   key: string,
   node: ts.Node | undefined,
   { credentials }: Findings,
+  isOne = mayBeCredential,
 ): string | undefined {
   if (!credentials.has(key)) {
-    if (!mayBeCredential(key)) return undefined
+    if (!isOne(key)) return undefined
     const [part = '', name = ''] = namesOf(key)
     const isStandard = part === 'headers' && name === 'authorization'
     // Until the code shows a word such as "Bearer", the header's whole value is the key.

@@ -160,6 +160,17 @@ const CREDENTIALS: Partial<Record<string, RegExp>> = {
   query: /^(?:(?:api|app|access|auth|secret)[_-]?(?:key|token)|token|key|jwt)$/i,
 }
 
+/** Tells a header that may say who is calling by what it is compared with, such as `config.apiKey`. */
+export function isComparedWithSecret(key: string, comparison: string): boolean {
+  const [part, name, inner] = namesOf(key)
+  const isHeader = part === 'headers' && name !== undefined && inner === undefined
+  return (
+    isHeader &&
+    /api_?key|secret|token|password/i.test(comparison) &&
+    !/[cx]srf|idempoten|captcha|signature/i.test(`${name} ${comparison}`)
+  )
+}
+
 /** Tells by its name a header, a cookie or a query value that may say who is calling. */
 export function mayBeCredential(key: string): boolean {
   const [part = '', name, inner] = namesOf(key)

@@ -62,6 +62,8 @@ export interface Findings {
   uses: Map<string, Use>
   credentials: Map<string, Credential>
   gaps: Gap[]
+  /** The calls of a method of nothing, at which a path has ended. */
+  deadEnds: Set<ts.Node>
   /** The media types of the bodies that are parsed on its way. */
   parsed: Set<string>
   /** The lists of the running app that are read. */
@@ -76,6 +78,7 @@ export function noFindings(): Findings {
     uses: new Map(),
     credentials: new Map(),
     gaps: [],
+    deadEnds: new Set(),
     parsed: new Set(),
     lists: new Set(),
   }

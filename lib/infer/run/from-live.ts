@@ -18,6 +18,8 @@ import {
   type Value,
 } from './values'
 
+export const CONSTANT_NAME = /^[A-Z][A-Z\d_]*$/
+
 export function moduleScopeOf(file: ts.SourceFile, { modules }: App): Scope {
   let scope = modules.get(file)
   if (!scope) modules.set(file, (scope = { node: file, parent: undefined, cells: new Map() }))
@@ -36,6 +38,14 @@ export function fromLive(
   if (!atom) app.atoms.set(value.id, (atom = atomOf(value, app)))
   if (atom.kind !== 'foreign') return [atom]
   return [refine(atom, { ...more, package: more.package ?? atom.package })]
+}
+
+/** Tells what a variable of the environment leaves behind if it is not set, as it often is not where the app is read. */
+export function isUnsetSetting(name: string, value: LiveValue, app: App): boolean {
+  if (isLiveObject(value) || value.primitive) return false
+  const { primitive } = value
+  const isBlank = primitive === undefined || primitive === '' || Number.isNaN(primitive)
+  return (isBlank && CONSTANT_NAME.test(name)) || app.isFromEnvironment(name)
 }
 
 function fromPrimitive(value: Primitive, isFixed: boolean, app: App): Value {

@@ -85,6 +85,8 @@ export interface App {
   isInSource(text: string): boolean
   /** Tells whether the app sets a property of this name anywhere but on `this`. */
   isAssigned(name: string): boolean
+  /** Tells whether the app anywhere gives a variable or a property of this name a value from `process.env`. */
+  isFromEnvironment(name: string): boolean
   /** Tells whether the app anywhere decides by the message of an error. */
   testsMessages(): boolean
 }

@@ -6,7 +6,7 @@ import { libraryOf } from '../libraries'
 import { isLiveObject } from '../live/protocol'
 import { findMember, instanceTypeOf } from './classes'
 import { ITEM, keyOf, namesOf } from './facts'
-import { classOfLive, fromLive, moduleScopeOf } from './from-live'
+import { classOfLive, CONSTANT_NAME, fromLive, isUnsetSetting, moduleScopeOf } from './from-live'
 import { fallingBackOn, firstTypeOf, hinted, propertyType, typeAt } from './hints'
 import { behaviourOf, GETTER, type Machine } from './machine'
 import { AS_BEFORE, merge } from './merge'
@@ -268,7 +268,8 @@ function ofForeign(atom: Foreign, name: string, access: Access): Value {
   const { value } = property
   const isList = isLiveObject(value) && ['array', 'map', 'set'].includes(value.type)
   const isFilled = !isList || !!app.live.ask('items', value.id)?.length
-  const isFixed = isFilled && (isSettled || /^[A-Z][A-Z\d_]*$/.test(name))
+  const isFixed =
+    isFilled && (isSettled || CONSTANT_NAME.test(name)) && !isUnsetSetting(name, value, app)
   return typed(fromLive(value, app, { isFixed, ...origin }))
 }
 

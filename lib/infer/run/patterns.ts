@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph'
-import { isOwn, typeOfProperty } from '../../typescript/program'
+import { isOwn, membersOf, typeOfProperty } from '../../typescript/program'
 import { isTelling } from '../declared/telling'
 import { teach } from './conditions'
 import { fallingBackOn, hinted, typeAt } from './hints'
@@ -84,13 +84,21 @@ export function noteType(
     const isCopy = atom.kind === 'built' && !!rest
     for (const input of inputsIn(isCopy ? rest : [atom]).filter(({ as }) => !as)) {
       const typed = typeAt(node, scope, checker)()
-      if (!typed || !isOwn(node) || !isTelling(typed, checker)) continue
+      if (!typed || !isOwn(node) || !isTelling(typed, checker) || isDriverSyntax(typed.type))
+        continue
       const use = machine.use(input.key, node)
       const except = isCopy ? [...properties.keys()] : []
       if (!use.types.some(({ type }) => type === typed.type))
         use.types.push({ ...typed, except, isCast: ts.isAssertionExpression(node) })
     }
   }
+}
+
+/** Tells a type such as Mongoose's `UpdateQuery<Pet>`, which says what a driver takes and not what a client sends. */
+function isDriverSyntax(type: ts.Type): boolean {
+  const isOperator = ({ name, declarations }: ts.Symbol): boolean =>
+    /^\$(?:set|and)$/.test(name) && !declarations?.some(isOwn)
+  return membersOf(type).some((each) => each.getProperties().some(isOperator))
 }
 
 /** Notes that a field may be left out, and that its fallback shows its type. */

@@ -43,10 +43,10 @@ export function summarised(
   if (kept) return repeat(kept, call)
   if (runs.alike.has(whole)) return follow(call)
 
-  const { uses, gaps, sends } = findings
+  const { uses, gaps, deadEnds, sends } = findings
   const before = { steps: machine.steps, sent: sends.length }
   const start = path.fork()
-  const own = { uses: new Map<string, Use>(), gaps: [] as Gap[] }
+  const own = { uses: new Map<string, Use>(), gaps: [] as Gap[], deadEnds: new Set<ts.Node>() }
   Object.assign(findings, own)
   try {
     const { returned, thrown } = machine.attempt(() => follow(call))
@@ -65,7 +65,7 @@ export function summarised(
     machine.exits.throws.push(...thrown)
     return returned
   } finally {
-    Object.assign(findings, { uses, gaps })
+    Object.assign(findings, { uses, gaps, deadEnds })
     report(own, machine)
   }
 }
@@ -102,7 +102,7 @@ function effectOf(
   thrown: Outcome[],
   start: Path,
   mayBeTyped: boolean,
-): Omit<Summary, 'uses' | 'gaps'> | undefined {
+): Omit<Summary, 'uses' | 'gaps' | 'deadEnds'> | undefined {
   const settled = (isRejected: boolean): Outcome[] =>
     returned.flatMap(({ path, value }) =>
       value.flatMap((atom) => {
@@ -184,7 +184,11 @@ function repeat(summary: Summary, { machine, path }: Call): Outcome[] {
   return merge([{ path, value: isAsync ? resolved(value) : value }, ...failing])
 }
 
-function report({ uses, gaps }: Pick<Summary, 'uses' | 'gaps'>, machine: Machine): void {
+function report(
+  { uses, gaps, deadEnds }: Pick<Summary, 'uses' | 'gaps' | 'deadEnds'>,
+  machine: Machine,
+): void {
   for (const [key, use] of uses) addUse(machine.use(key, use.node), use)
   for (const { node, what, remedy } of gaps) machine.gap(node, what, remedy)
+  for (const node of deadEnds) machine.findings.deadEnds.add(node)
 }

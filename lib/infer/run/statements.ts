@@ -6,6 +6,7 @@ import { forEachItem } from './loops'
 import { merge, mergePaths } from './merge'
 import type { Outcome, Path } from './path'
 import { areResults, split } from './tests'
+import { unseenError } from './unseen-errors'
 import { literal, UNDEFINED, type Scope, type Value } from './values'
 
 const MAX_ROUNDS = 24
@@ -126,14 +127,13 @@ function executeTry(
   if (!catchClause) ended = execute(tryBlock, paths, scope, machine)
   else {
     // Anything in the block may fail for a reason that the code does not show.
-    const foreign = paths
-      .map((each) => each.fork())
-      .map((path) => ({ path, value: machine.foreignError(path) }))
+    const failing = paths.map((each) => each.fork())
     const [passed, { throws }] = catching(machine, ['throws'], () =>
       execute(tryBlock, paths, scope, machine),
     )
+    const unseen = failing.map((path) => unseenError(throws, path, machine))
     const { variableDeclaration: variable, block } = catchClause
-    const caught = merge([...throws, ...foreign], false, true).flatMap(({ path, value }) =>
+    const caught = merge([...throws, ...unseen], false, true).flatMap(({ path, value }) =>
       variable ? machine.bind(variable, value, path, scope) : path,
     )
     ended = mergePaths([...passed, ...execute(block, caught, scope, machine)])

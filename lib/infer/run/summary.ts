@@ -1,6 +1,6 @@
 import type { ts } from 'ts-morph'
 import type { Facts } from './facts'
-import type { Gap, Use } from './findings'
+import type { Findings, Gap, Use } from './findings'
 import type { Value } from './values'
 
 /** The effect of one run of a function, apart from any path. */
@@ -13,6 +13,7 @@ export interface Summary {
   isAsync: boolean
   uses: Map<string, Use>
   gaps: Gap[]
+  deadEnds: Findings['deadEnds']
 }
 
 export interface Runs {

@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph'
 import { isLiveObject, type LiveValue } from '../live/protocol'
-import { fromLive, moduleScopeOf } from './from-live'
+import { fromLive, isUnsetSetting, moduleScopeOf } from './from-live'
 import { fallingBackOn, hinted, typeAt } from './hints'
 import type { Machine } from './machine'
 import { importedValue, writtenValue } from './modules'
@@ -146,7 +146,7 @@ export function outerValue(declaration: ts.Declaration, holder: Scope, machine: 
     ts.isParameter(declaration) && !!(declaration.dotDotDotToken ?? declaration.initializer)
   const isFixed =
     isSteady && !isTopLevel && (!isEmptyList || mayBeLeftOut) && !isCollection(declaration)
-  return typed(fromLive(held, app, { isFixed }))
+  return typed(fromLive(held, app, { isFixed: isFixed && !isUnsetSetting(name, held, app) }))
 }
 
 function isCollection(declaration: ts.Node): boolean {

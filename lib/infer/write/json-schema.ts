@@ -261,7 +261,11 @@ export class JsonWriter {
       .find((each) => each?.$ref && this.saysAsMuch(each, schema))
     // `{} as Pet` is filled in ways that were not followed.
     const [first] = typesOf(atom, checker)
-    const isCast = !!first && membersOf(first.type).length === 1 && !this.fits(atom, first.type)
+    const isCast =
+      shown.length === 0 &&
+      !!first &&
+      membersOf(first.type).length === 1 &&
+      !this.fits(atom, first.type)
     const isBare = !schema.properties && (!!content.rest || isCast)
     return sure(named ?? (isBare ? this.ofTypes(types, atom)?.schema : undefined) ?? schema)
   }

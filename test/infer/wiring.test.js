@@ -1,0 +1,37 @@
+const { itReads } = require('./table')
+
+describe('classes in JavaScript whose methods are arrow functions', () => {
+  const source = `
+const express = require('express')
+const app = (module.exports = express())
+class Store {
+  constructor(table) { this.table = table }
+  first() { return this.table() }
+}
+class Pets extends Store {
+  constructor() { super(() => ({ name: 'Rex' })) }
+}
+class Service {
+  constructor() { this.pets = new Pets() }
+  first = async () => this.pets.first()
+}
+class Controller {
+  constructor() { this.service = new Service() }
+  show = async (req, res) => res.json(await this.service.first())
+}
+class Swapping {
+  constructor() { this.make = new Store(() => ({ first: true })) }
+  swap() { this.make = new Store(() => ({ second: true })) }
+  show = (req, res) => res.json(this.make.first())
+}
+app.get('/pet', new Controller().show)
+const swapping = new Swapping()
+swapping.swap()
+app.get('/swapped', swapping.show)
+`
+  itReads(
+    { 'app.js': source },
+    { express: 'express' },
+    { 'GET /pet': ['200 {name:string}', 200], 'GET /swapped': ['200 any', 200] },
+  )
+})

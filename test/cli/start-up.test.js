@@ -93,6 +93,16 @@ describe('an unfinished start gives no result', () => {
     })
   }
 
+  it('an error before a listen() of its own that mounts the routers', async () => {
+    const app = `const express = require('express')
+const pets = express.Router().get('/', () => {}), app = express()
+const server = { listen: () => app.use('/pets', pets).listen(80) }
+Promise.reject(new Error('no licence')).then(() => server.listen())`
+    const { code, stdout, stderr } = await run('', [], { 'app.js': app })
+    assert.deepEqual([code, stdout], [2, ''])
+    assert.match(stderr, /no licence/)
+  })
+
   it('unless --wait asks for the app as it stands', async () => {
     const { paths, stderr } = await run(`app.listen(80); setTimeout(() => ${MORE}, 20_000)`, [
       '--wait',

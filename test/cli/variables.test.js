@@ -48,6 +48,18 @@ describe('variables', () => {
     assert.match((await project.cli('routes', 'app.js')).stdout, /GET +\/a /)
   })
 
+  it('need no file for the mode either, unless .env would be read in its place', async () => {
+    const load = "const failed = require('dotenv').config({ path: '.env.development' }).error"
+    const pathsOf = async (files, otherwise) => {
+      const app = `${load}; if (failed) ${otherwise}; ${serve("'/' + process.env.A")}`
+      const all = { '.env.example': 'A=example', 'app.js': app, ...files }
+      const project = makeProject(all, { dotenv: 'dotenv' })
+      return (await project.node([bin, 'routes', 'app.js'], { NODE_ENV: undefined })).stdout
+    }
+    assert.match(await pathsOf({}, 'throw failed'), /GET +\/example /)
+    assert.match(await pathsOf({ '.env': 'A=own' }, "require('dotenv').config()"), /GET +\/own /)
+  })
+
   it('are never printed', async () => {
     const project = makeProject(
       {
@@ -79,6 +91,11 @@ describe('variables', () => {
       'that a validator lists before it exits',
       "const { z } = require('zod'), { error } = z.object({ SHOP: z.string(), PORT: z.coerce.number(), DB_URL: z.url() }).safeParse(process.env); if (error) { console.error(error.message); process.exit(1) }",
       'DB_URL, PORT, SHOP',
+    ],
+    [
+      'that are listed in colour',
+      "const env = { ...process.env }, lost = ['DB_DIALECT', 'DB_HOST'].filter((name) => !env[name]); if (lost.length) { console.error(lost.map((name) => '\\x1b[34m' + name + '\\x1b[0m').join()); process.exit(1) } require('assert').equal(env.DB_DIALECT, 'postgres')",
+      'DB_DIALECT, DB_HOST',
     ],
   ]) {
     it(`${name} are made up, but no switch`, async () => {

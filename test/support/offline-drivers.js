@@ -239,6 +239,20 @@ const bullmq = {
   want: ['welcome', []],
 }
 
+const nodemailer = {
+  main: async (port) => {
+    const { createTransport } = require('nodemailer')
+    const settings = { host: '127.0.0.1', port, auth: { user: 'me', pass: 'secret' } }
+    const ways = [{}, { secure: true }, { requireTLS: true }, { host: 'smtp.example.invalid' }]
+    const mail = { from: 'a@example.com', to: 'b@example.com', text: 'One\n.\nQUIT' }
+    return [
+      await Promise.all(ways.map((way) => createTransport({ ...settings, ...way }).verify())),
+      (await createTransport(settings).sendMail(mail)).accepted,
+    ]
+  },
+  want: [[true, true, true, true], ['b@example.com']],
+}
+
 /** What is tested, the name that the script requires, the package installed as that, and the case. */
 module.exports = [
   ['Mongoose', 'mongoose', 'mongoose', mongoose],
@@ -256,5 +270,6 @@ module.exports = [
   ['redis', 'redis', 'redis', redis],
   ['redis 3', 'redis', 'redis-3', redisCallbacks],
   ['ioredis', 'ioredis', 'ioredis', ioredis],
+  ['Nodemailer', 'nodemailer', 'nodemailer', nodemailer],
   ['BullMQ', 'bullmq', 'bullmq', bullmq],
 ]

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs'
 import { relative, resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
+import { stripVTControlCharacters } from 'node:util'
 import { RoutebookError } from '../../errors'
 import { findConfig, isFile, readText } from '../../files'
 import type { EntryFlags } from '../flags'
@@ -134,7 +135,7 @@ async function untilStarted(
     const { failure, output, unset: { own = [], packaged = [] } = {} } = run.report
     const file = resolve(run.attempt.launch.cwd, failure.location?.replace(/:\d+$/, '') ?? '')
     const lack = {
-      text: `${failure.what}\n${output}`,
+      text: stripVTControlCharacters(`${failure.what}\n${output}`),
       own: [...own, ...run.variables.blanks],
       packaged,
       source: isFile(file) ? readText(file) : '',

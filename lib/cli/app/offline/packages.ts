@@ -45,8 +45,7 @@ function nameAt(root: string): string {
 function callingFiles(): string[] {
   const { prepareStackTrace, stackTraceLimit } = membersOf(Error)
   Error.stackTraceLimit = 24
-  Error.prepareStackTrace = (_, routeFacts) =>
-    routeFacts.flatMap((facts) => facts.getFileName() ?? [])
+  Error.prepareStackTrace = (_, sites) => sites.flatMap((site) => site.getFileName() ?? [])
   try {
     const files: unknown = new Error().stack
     return Array.isArray(files) ? files.map(String) : []

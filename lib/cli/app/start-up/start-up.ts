@@ -78,7 +78,7 @@ export class StartUp {
   async isBuilt(): Promise<boolean> {
     if (await this.skipped()) return false
     const wouldListen = this.waits.abandoned().some(({ sequel }) => sequel === 'listens')
-    return (wouldListen && this.hasRoutes()) || this.isHandedOver()
+    return (wouldListen && this.hasAppWithRoutes()) || this.isHandedOver()
   }
 
   /** Gives the error that made the app leave out a part of its start that matters. */
@@ -94,6 +94,14 @@ export class StartUp {
 
   private hasRoutes(): boolean {
     return [...this.made].some((each) => isRouter(each) && routeTable(each).routes.length > 0)
+  }
+
+  /** A router's routes do not count until an app has them: a `listen()` of the user's own may mount it. */
+  private hasAppWithRoutes(): boolean {
+    return [...this.made].some(
+      (each) =>
+        isRouter(each) && registry.routerApps.has(each) && routeTable(each).routes.length > 0,
+    )
   }
 
   /** Lets the app run a little, without keeping the process alive. */

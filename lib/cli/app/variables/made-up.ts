@@ -1,3 +1,5 @@
+import { existsSync } from 'node:fs'
+
 /** Is in each made-up text, so that one which reaches a route's path can be told. */
 export const MARK = 'routebook-made-up'
 
@@ -53,6 +55,7 @@ export function makeUp(
 
 function valueFor(name: string): string {
   if (name === 'NODE_ENV') return 'development'
+  if (/(?:dialect|db_(?:driver|type|client))$/i.test(name)) return installedDialect()
   if (/port$|expir|ttl|timeout|limit|max|rounds/i.test(name)) return '3000'
   if (/host$/i.test(name)) return '127.0.0.1'
   if (/e?mail(?:_from)?$/i.test(name)) return `${MARK}@example.com`
@@ -60,6 +63,13 @@ function valueFor(name: string): string {
   if (/(?:ur[il]|dsn|connection(?:_?string)?)$/i.test(name)) return `${scheme}://127.0.0.1/${MARK}`
   // Keys are often held to a length of 32.
   return MARK.padEnd(32, '0')
+}
+
+/** An ORM loads the driver that its dialect names. */
+function installedDialect(): string {
+  return ['mysql2', 'mysql'].some((name) => existsSync(`node_modules/${name}`))
+    ? 'mysql'
+    : 'postgres'
 }
 
 function withProperty(json: string | undefined, path: string): string {

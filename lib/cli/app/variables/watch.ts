@@ -1,7 +1,7 @@
 // Runs in the app's process.
 import fs from 'node:fs'
 import { syncBuiltinESMExports } from 'node:module'
-import { basename, resolve } from 'node:path'
+import { basename, dirname, join, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { decodeText } from '../../../files'
 import { hook } from '../../../routes/hook'
@@ -33,7 +33,11 @@ export function watchVariables(examples: string[]): Seen {
     const name = basename(file)
     if (!ENV_FILE.test(name) || EXAMPLE.test(name) || /\.(?:[cm]?[jt]s|json|vault)$/.test(name))
       return false
-    if (!existsSync(file)) return name === '.env'
+    if (!existsSync(file)) {
+      // An app that finds no file for its mode may go on to `.env`, and must still get there.
+      const isOfMode = name === `.env.${env.NODE_ENV ?? 'development'}`
+      return name === '.env' || (isOfMode && !existsSync(join(dirname(file), '.env')))
+    }
     const values = fs.statSync(file).isFile() ? parseEnv(decodeText(readFileSync(file))) : {}
     for (const [key, value] of Object.entries(values)) {
       seen.secrets[key] = value

@@ -5,6 +5,7 @@ import { knex } from './knex'
 import { mongodb } from './mongodb'
 import { mongoose } from './mongoose'
 import { mysql } from './mysql'
+import { nodemailer } from './nodemailer'
 import { pg } from './pg'
 import { prisma } from './prisma'
 import { queues } from './queues'
@@ -18,6 +19,7 @@ export const DRIVERS: Driver[] = [
   mongodb,
   mongoose,
   mysql,
+  nodemailer,
   pg,
   prisma,
   queues,

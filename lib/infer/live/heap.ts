@@ -23,6 +23,8 @@ import {
 const MAX_ITEMS = 200
 /** Each search for a class's instances walks the whole heap. */
 const MAX_SEARCHES = 12
+/** A class with more instances than this holds data, not handlers. */
+const MAX_HOLDERS = 200
 // In a bundle there may be no `__dirname`, and this file is loaded though not used.
 const ownFolder = lazy(() => join(__dirname, '..', '..') + sep)
 const packages = new Map<string, string>()
@@ -33,6 +35,7 @@ export class Heap implements Questions {
   private readonly objects: object[] = []
   private readonly symbols: symbol[] = []
   private readonly described = new Map<object, LiveObject>()
+  private readonly wrapped = new Map<object, Set<unknown>>()
   private readonly instances = new Map<object, object[]>()
   private readonly written = new Map<object, Named>()
   private readonly exported = new WeakSet<object>()
@@ -151,8 +154,23 @@ export class Heap implements Questions {
     this.instances.set(prototype, all)
     const holds = (each: object): boolean =>
       Object.keys(each).some((key) => isOrHas(dataOf(each, key), this.at(id)))
-    const found = all.find(holds) ?? (all.length === 1 ? all[0] : undefined)
+    const holdsWrapped = (each: object): boolean => this.wrappedBy(each).has(this.at(id))
+    const found =
+      all.find(holds) ?? (all.length === 1 ? all[0] : all.slice(0, MAX_HOLDERS).find(holdsWrapped))
     return found && this.describe(found)
+  }
+
+  /** Gives what an object's functions were made around, as the handler in `show = catchAsync(…)`. */
+  private wrappedBy(holder: object): Set<unknown> {
+    let wrapped = this.wrapped.get(holder)
+    if (!wrapped) {
+      const functions = Object.keys(holder)
+        .map((key) => dataOf(holder, key))
+        .filter((each) => typeof each === 'function')
+      const nearest = functions.map((each) => this.inspector?.scopesOf(each)[0]?.object ?? {})
+      this.wrapped.set(holder, (wrapped = new Set(nearest.flatMap((each) => Object.values(each)))))
+    }
+    return wrapped
   }
 
   held(id: number): [string, LiveObject][] {

@@ -1,11 +1,19 @@
 import { ts } from 'ts-morph'
-import { asArray, asObject, isObject, type JsonObject } from '../../schema/json'
+import {
+  asArray,
+  asObject,
+  canonicalJson,
+  isObject,
+  without,
+  type JsonObject,
+} from '../../schema/json'
 import type { Typed } from '../../typescript/convert/context'
 import type { Converter } from '../../typescript/convert/converter'
 import { membersOf } from '../../typescript/program'
 import type { RouteFacts } from '../question'
 import { ANY_FILE, isPresent, ITEM, keyOf, type Facts } from '../run/facts'
 import type { Findings } from '../run/findings'
+import { objectSchema } from './combine'
 import { InputSchemas, type Evidence } from './input-schema'
 import { toParameter } from './parameter'
 
@@ -79,6 +87,20 @@ function isUploadNeeded(name: string, uploads: JsonObject, facts: Facts): boolea
   return hasItem || fact?.presence === 'truthy' || Number(fact?.keywords?.minLength) > 0
 }
 
+/** A validator that is given `req.file` among the fields describes the parser's record of it, which no client sends. */
+function withoutFiles(body: JsonObject, uploads: JsonObject, schemas: InputSchemas): JsonObject {
+  const names = Object.keys(uploads)
+  const choices = asArray(body.anyOf).map((each) => {
+    const { properties, required, ...rest } = schemas.open(asObject(each))
+    const needed = asArray(required)
+      .map(String)
+      .filter((name) => !names.includes(name))
+    return { ...rest, ...objectSchema(without(asObject(properties), ...names), needed) }
+  })
+  const [only, other] = new Map(choices.map((each) => [canonicalJson(each), each])).values()
+  return only && !other ? only : body
+}
+
 function toBody(
   schemas: InputSchemas,
   { declared: { body: declared }, facts }: Evidence,
@@ -100,11 +122,12 @@ function toBody(
     : demands(own)
   if (uploads) {
     const needed = Object.keys(uploads).filter((name) => isUploadNeeded(name, uploads, facts))
-    const names = [...new Set([...asArray(own.required), ...needed])]
+    const fields = withoutFiles(own, uploads, schemas)
+    const names = [...new Set([...asArray(fields.required), ...needed])]
     const withFiles = {
       type: 'object',
-      ...own,
-      properties: { ...asObject(own.properties), ...uploads },
+      ...fields,
+      properties: { ...asObject(fields.properties), ...uploads },
       ...(names.length > 0 && { required: names }),
     }
     return {

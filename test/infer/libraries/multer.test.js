@@ -41,6 +41,16 @@ app.post('/inside', (req, res) => {
 app.post('/made', (req, res, next) => multer({ limits: { fileSize: 5 } }).single('photo')(req, res, next), done)
 const receive = promisify(upload.single('photo'))
 app.post('/promised', async (req, res) => { await receive(req, res); if (req.file === undefined) res.sendStatus(422); else res.sendStatus(204) })
+const Joi = require('joi')
+const fits = (schema, data, res) => (schema.validate(data).error ? res.sendStatus(422) : res.sendStatus(204))
+const withPhoto = Joi.object({ title: Joi.string().required(), photo: Joi.object({ size: Joi.number() }).unknown().required() })
+app.post('/among', upload.single('photo'), (req, res) => {
+  if (req.file) fits(withPhoto, { photo: req.file, ...req.body }, res)
+  else fits(withPhoto, { ...req.body }, res)
+})
+app.post('/json', upload.single('photo'), (req, res, next) => { req.body = JSON.parse(req.body.data); next() },
+  (req, res) => fits(Joi.object({ title: Joi.string().required() }), req.body, res))
+app.post('/json-text', (req, res) => res.sendStatus(JSON.parse(req.body.data).title ? 204 : 422))
 app.use('/shared', upload.single('photo'))
 app.post('/shared/reads', (req, res) => (req.file ? res.sendStatus(204) : res.sendStatus(422)))
 app.post('/shared/plain', (req, res) => (req.body.title ? res.sendStatus(204) : res.sendStatus(422)))
@@ -52,7 +62,7 @@ app.use((error, req, res, next) => {
 
 describe('reading multer', () => {
   let app
-  before(async () => (app = await readApp({ 'app.js': source }, { multer: 'multer' })))
+  before(async () => (app = await readApp({ 'app.js': source }, { multer: 'multer', joi: 'joi' })))
 
   const form = 'body multipart/form-data'
   const [refused, large] = ['400 {code:string}', '413 {code:string}']
@@ -72,6 +82,9 @@ describe('reading multer', () => {
     '/inside': `${form} {photo:binary}; 204; 409 {${error}}; 422`,
     '/made': `${form} {photo?:binary}; 204; ${refused}; ${large}`,
     '/promised': `${form} {photo:binary}; 204; ${refused}; 422`,
+    '/among': `${form} {title:string,photo?:binary}; 204; ${refused}; 422`,
+    '/json': `${form} {data:{title:string},photo?:binary}; 204; ${refused}; 422`,
+    '/json-text': 'body {data?:any}; 204; 422',
     '/shared/reads': `${form} {photo:binary}; 204; 422`,
     '/shared/plain': 'body {title:any}; 204; 422',
   }

@@ -2,7 +2,7 @@
 import type { ForeignCall } from '../../libraries/library'
 import { decided, noteWord, teach, type Lesson } from '../conditions'
 import { classesOf } from '../construct'
-import { isAbsent } from '../facts'
+import { isAbsent, parentOf } from '../facts'
 import { anyNameIn } from '../field-names'
 import { give, type Call } from '../machine'
 import { DELETED, HIDDEN } from '../members'
@@ -147,7 +147,12 @@ const BUILTINS: Partial<Record<string, Builtin>> = {
         behaviour: { library: 'json', value: first } as never,
       },
     ]),
-  'JSON.parse': (call, [atom]) => {
+  'JSON.parse': (call, [atom, other]) => {
+    // OpenAPI sends a part of a multipart body as JSON if its schema is an object or an array.
+    const { machine, path, node } = call
+    const isField = atom?.kind === 'input' && !atom.as && !other && parentOf(atom.key) === 'body'
+    if (isField && machine.findings.uploads)
+      return [{ path: machine.assume(path, atom.key, { presence: 'truthy', node }), value: [atom] }]
     const source =
       atom?.kind === 'unknown' && atom.behaviour?.library === 'json'
         ? (Reflect.get(atom.behaviour, 'value') as Value)

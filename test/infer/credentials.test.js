@@ -65,6 +65,7 @@ app.get('/locals/closed', (req, res) => (res.locals.user ? res.end() : res.statu
 const config = { apiKey: KEY, origin: process.env.ORIGIN, csrfToken: process.env.CSRF }
 app.get('/any-name', (req, res) => (req.headers.api === config.apiKey ? res.end() : res.status(401).end()))
 app.get('/not/origin', (req, res) => (req.headers.origin === config.origin ? res.end() : res.status(403).end()))
+app.get('/not/version', bearer, (req, res) => (req.get('if-match') === config.versionToken ? res.end() : res.status(412).end()))
 app.get('/not/forged', (req, res) => (req.get('x-check') === config.csrfToken ? res.end() : res.status(403).end()))
 app.get('/optional', (req, res, next) => (req.headers.authorization ? bearer(req, res, next) : next()), ok)
 
@@ -106,6 +107,10 @@ describe('credentials that are checked by hand', () => {
       'GET /locals/closed': ['with bearerAuth; 200; 401', 401, [200, token]],
       'GET /any-name': ['with api_header; 200; 401', 401, [200, { headers: { api: 'a' } }]],
       'GET /not/origin': ['200; 403', 200],
+      'GET /not/version': [
+        `with bearerAuth; header if-match?:string; 200; ${REFUSED}; 412`,
+        [200, token],
+      ],
       'GET /not/forged': ['header x-check?:string; 200; 403', 200],
       'GET /optional': [`with bearerAuth or nothing; 200; ${REFUSED}`, 200],
       'GET /not/language': ['header x-tenant:string; 200; 400', 400],

@@ -167,7 +167,7 @@ export function isComparedWithSecret(key: string, comparison: string): boolean {
   return (
     isHeader &&
     /api_?key|secret|token|password/i.test(comparison) &&
-    !/[cx]srf|idempoten|captcha|signature/i.test(`${name} ${comparison}`)
+    !/^if-|[cx]srf|idempoten|captcha|signature/i.test(`${name} ${comparison}`)
   )
 }
 

@@ -5,7 +5,7 @@ import { callsOf, type RouteTable } from '../routes/list/walk'
 import { inspect, type Inspector } from '../routes/source/inspector'
 import { ownFramesOf } from '../routes/source/source-maps'
 import { ReadingCache } from './cache'
-import { answerWith, type Answer } from './cache/interview'
+import { answerWith, type AnswerFunction } from './cache/interview'
 import type { Library } from './libraries/library'
 import type { Question, RouteFacts } from './question'
 import { routeKeys } from './route-keys'
@@ -30,7 +30,7 @@ export interface Subject {
   meet: (
     inspector: Inspector | undefined,
     libraries: Library[],
-  ) => { opening: Pick<Question, 'routeFacts' | 'files'>; answer: Answer }
+  ) => { opening: Pick<Question, 'routeFacts' | 'files'>; answer: AnswerFunction }
 }
 
 export function subjectOf(table: RouteTable | undefined, options: ReadOptions): Subject {

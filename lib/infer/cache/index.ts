@@ -8,7 +8,7 @@ import type { Request } from '../live/protocol'
 import type { Manifest } from '../manifest'
 import { digestOf } from './digest'
 import { CacheFolder } from './folder'
-import { answersAlike, toRounds, type Answer, type Round } from './interview'
+import { answersAlike, toRounds, type AnswerFunction, type Round } from './interview'
 import { allLibraries, librariesNamed } from './libraries'
 import { readAgain, type DiskRead } from './disk-reads'
 import { fromKept, loadedNow, toKept, type KeptScripts, type Loaded } from './scripts'
@@ -30,7 +30,7 @@ export interface Found extends Reading {
 export interface Interviewee {
   /** What the reader is told unasked. */
   opening: unknown
-  answer: Answer
+  answer: AnswerFunction
 }
 
 export type Meet = (inspector: Inspector | undefined, libraries: Library[]) => Interviewee

@@ -11,10 +11,10 @@ const STARTED_AT = Math.max(Math.floor(performance.timeOrigin), 1e12)
 /** Some questions, and the digest of all answers up to theirs. */
 export type Round = [questions: unknown[], digest: string]
 
-export type Answer = (request: Request) => unknown
+export type AnswerFunction = (request: Request) => unknown
 
 /** Gives undefined where a question fails, since the error's message could hold a value of the app's. */
-export function answerWith(questions: Questions): Answer {
+export function answerWith(questions: Questions): AnswerFunction {
   return ([name, ...args]) => {
     try {
       const answer = (questions[name] as (...given: unknown[]) => unknown)(...args)
@@ -56,7 +56,7 @@ export function toRounds(
 export function answersAlike(
   opening: unknown,
   rounds: Round[],
-  answer: Answer,
+  answer: AnswerFunction,
   source: () => string,
 ): boolean {
   const answers = new Answers(source)

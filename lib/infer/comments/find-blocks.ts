@@ -44,7 +44,7 @@ export function findBlocks(project: Project): { blocks: Block[]; settings: Setti
   const { sources, root, files, tsconfig } = project
   const constants = new Constants(sources, files, root)
   const loaded = new Set(project.loaded.map((file) => resolve(file)))
-  const home = commonFolder([...loaded].filter((file) => isInside(root, file))) ?? root
+  const appFolder = commonFolder([...loaded].filter((file) => isInside(root, file))) ?? root
   const opened = sources.program.getSourceFiles().filter(isOwn)
   const texts = new Map(opened.map(({ fileName, text }) => [resolve(fileName), text]))
   const textOf = (file: string): string => texts.get(file) ?? files.read(file) ?? ''
@@ -54,7 +54,9 @@ export function findBlocks(project: Project): { blocks: Block[]; settings: Setti
       .flatMap((file) => constants.parse(file) ?? [])
       .flatMap((file) => settingsIn(file, constants))
 
-  const own = [...texts.keys()].filter((file) => loaded.has(file) || isInside(home, file)).sort()
+  const own = [...texts.keys()]
+    .filter((file) => loaded.has(file) || isInside(appFolder, file))
+    .sort()
   let settings = settingsAmong(own.filter((file) => loaded.has(file)))
   let nearby: string[] = []
   if (settings.length === 0 || settings.some(({ apis }) => hasHole(apis))) {
@@ -62,7 +64,7 @@ export function findBlocks(project: Project): { blocks: Block[]; settings: Setti
       settings.length > 0 ||
       own.some((file) => HAS_TAG.test(textOf(file))) ||
       !!files.read(join(root, 'package.json'))?.includes('swagger-jsdoc')
-    nearby = lookAround(project, home, isUsed)
+    nearby = lookAround(project, appFolder, isUsed)
     if (settings.length === 0) settings = settingsAmong([...new Set([...own, ...nearby])])
   }
   const named = new Map(settings.map((each) => [each, filesOf(each, project)]))
@@ -89,14 +91,14 @@ export function findBlocks(project: Project): { blocks: Block[]; settings: Setti
 }
 
 /** Lists the files that may hold blocks. With no sign of any, only the usual folders are looked at. */
-function lookAround({ root, files }: Project, home: string, isUsed: boolean): string[] {
+function lookAround({ root, files }: Project, appFolder: string, isUsed: boolean): string[] {
   const ending = isUsed ? CODE.replace('}', ',yml,yaml}') : CODE
   const usual = [
     `{docs,doc,swagger,openapi,api-docs}/**/*.${ending}`,
     `*{swagger,openapi,docs}*.${ending}`,
   ]
-  const found = [...new Set([root, home])].flatMap((cwd) => {
-    const patterns = isUsed && cwd === home ? [`**/*.${ending}`, '*/**/package.json'] : usual
+  const found = [...new Set([root, appFolder])].flatMap((cwd) => {
+    const patterns = isUsed && cwd === appFolder ? [`**/*.${ending}`, '*/**/package.json'] : usual
     return files.list({ cwd, patterns, ignore: NOT_SOURCES }).map((file) => resolve(file))
   })
   const isManifest = (file: string): boolean => file.endsWith(`${sep}package.json`)

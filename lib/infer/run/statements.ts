@@ -6,7 +6,7 @@ import { forEachItem } from './loops'
 import { merge, mergePaths } from './merge'
 import type { Outcome, Path } from './path'
 import { areResults, split } from './tests'
-import { unseenError } from './unseen-errors'
+import { unseenErrors } from './unseen-errors'
 import { literal, UNDEFINED, type Scope, type Value } from './values'
 
 const MAX_ROUNDS = 24
@@ -131,7 +131,7 @@ function executeTry(
     const [passed, { throws }] = catching(machine, ['throws'], () =>
       execute(tryBlock, paths, scope, machine),
     )
-    const unseen = failing.map((path) => unseenError(throws, path, machine))
+    const unseen = unseenErrors(throws, failing, machine)
     const { variableDeclaration: variable, block } = catchClause
     const caught = merge([...throws, ...unseen], false, true).flatMap(({ path, value }) =>
       variable ? machine.bind(variable, value, path, scope) : path,

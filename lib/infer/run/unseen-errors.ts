@@ -4,17 +4,19 @@ import type { Outcome, Path } from './path'
 import { UNDEFINED, type Value } from './values'
 
 /**
- * Gives the error with which code may fail for a reason that it does not show. A list of details,
- * such as a validator's `errors`, belongs to the `known` error that has it, so this one has none.
+ * Gives, for each path, the error with which code may fail for a reason that it does not show. A list
+ * of details, such as a validator's `errors`, belongs to the `known` error that has it, so these have none.
  */
-export function unseenError(known: Outcome[], path: Path, machine: Machine): Outcome {
-  const value = machine.foreignError(path)
-  const properties = known.flatMap((each) =>
-    each.value.flatMap((atom) => [...each.path.contentOf(atom).properties]),
-  )
-  for (const [name, held] of properties)
-    if (isList(held)) machine.assign(value, HIDDEN + name.replace(HIDDEN, ''), UNDEFINED, path)
-  return { path, value }
+export function unseenErrors(known: Outcome[], paths: Path[], machine: Machine): Outcome[] {
+  const lists = known
+    .flatMap(({ path, value }) => value.flatMap((atom) => [...path.contentOf(atom).properties]))
+    .filter(([, held]) => isList(held))
+    .map(([name]) => HIDDEN + name.replace(HIDDEN, ''))
+  return paths.map((path) => {
+    const value = machine.foreignError(path)
+    for (const name of lists) machine.assign(value, name, UNDEFINED, path)
+    return { path, value }
+  })
 }
 
 function isList(value: Value): boolean {

@@ -1,7 +1,7 @@
 import type { Server } from 'node:net'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { instanceOf } from '../../../middleware/instance'
-import { isRouter } from '../../../routes/internals'
+import { isRouter, type Router } from '../../../routes/internals'
 import { registry } from '../../../routes/registry'
 import { routeTable } from '../../../routes/list/walk'
 import { tell } from '../../output'
@@ -93,15 +93,12 @@ export class StartUp {
   }
 
   private hasRoutes(): boolean {
-    return [...this.made].some((each) => isRouter(each) && routeTable(each).routes.length > 0)
+    return [...this.made].some(isRouterWithRoutes)
   }
 
   /** A router's routes do not count until an app has them: a `listen()` of the user's own may mount it. */
   private hasAppWithRoutes(): boolean {
-    return [...this.made].some(
-      (each) =>
-        isRouter(each) && registry.routerApps.has(each) && routeTable(each).routes.length > 0,
-    )
+    return [...this.made].some((each) => isRouterWithRoutes(each) && registry.routerApps.has(each))
   }
 
   /** Lets the app run a little, without keeping the process alive. */
@@ -179,6 +176,10 @@ export class StartUp {
     if (isUnanswered) return still > STALL_MS.connection
     return still > STALL_MS.otherwise && (connections.hasAny || waits.length > 0)
   }
+}
+
+function isRouterWithRoutes(made: object): made is Router {
+  return isRouter(made) && routeTable(made).routes.length > 0
 }
 
 /** Until an app is handed over, any call that is still to come may be a part of building it. */
